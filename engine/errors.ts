@@ -1,0 +1,46 @@
+/** Why a call failed. */
+export type ErrorCode =
+  | "INVALID_ARGUMENT"
+  | "LOCKED"
+  | "CORRUPTION"
+  | "UNSUPPORTED_FORMAT"
+  | "CONFLICT"
+  | "READ_ONLY"
+  | "CLOSED"
+  | "IO";
+
+/** The one error type that the store throws. Branch on `code`; the message is for people. */
+export class AmethystError extends Error {
+  /** Why the call failed. */
+  readonly code: ErrorCode;
+
+  /** Makes an error with a code, a message and perhaps a `cause`. */
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.name = "AmethystError";
+    this.code = code;
+  }
+}
+
+export function invalidArgument(message: string): AmethystError {
+  return new AmethystError("INVALID_ARGUMENT", message);
+}
+
+export function corruption(path: string, problem: string): AmethystError {
+  return new AmethystError(
+    "CORRUPTION",
+    `"${path}" is damaged: ${problem}. Restore a checkpoint, or salvage the store with "repair".`,
+  );
+}
+
+/** Wraps a failure of the operating system. The store's own errors pass through unchanged. */
+export function ioError(action: string, cause: unknown): AmethystError {
+  if (cause instanceof AmethystError) return cause;
+  const detail = cause instanceof Error ? cause.message : String(cause);
+  return new AmethystError("IO", `Cannot ${action}: ${detail}`, { cause });
+}
+
+/** Guards an invariant of the engine itself: a failure here is a bug, not bad input. */
+export function invariant(holds: boolean, description: string): asserts holds {
+  if (!holds) throw new Error(`Broken invariant: ${description}`);
+}
