@@ -1,0 +1,43 @@
+/** Opens the files that arguments name. */
+import { UsageError } from "./flags.ts";
+import { LineError, readLines } from "./text_lines.ts";
+
+/** Opens a file to read, or says which argument is wrong and why. */
+export async function openInput(path: string, role: string): Promise<Deno.FsFile> {
+  const unreadable = (reason: string): UsageError =>
+    new UsageError(`Cannot read ${role} "${path}": ${reason}.`);
+  const file = await Deno.open(path).catch((error) => {
+    if (error instanceof Deno.errors.NotCapable) throw error;
+    throw unreadable(systemReason(error));
+  });
+  if (!(await file.stat()).isDirectory) return file;
+  file.close();
+  throw unreadable("it is a directory");
+}
+
+/** The lines of a small text file that are not blank, trimmed. */
+export async function readTrimmedLines(path: string, role: string): Promise<string[]> {
+  const file = await openInput(path, role);
+  try {
+    return await Array.fromAsync(readLines(file.readable), ({ text }) => text.trim());
+  } catch (error) {
+    if (!(error instanceof LineError)) throw error;
+    throw new UsageError(`Cannot read ${role} "${path}": line ${error.line} ${error.message}.`);
+  }
+}
+
+export async function exists(path: string): Promise<boolean> {
+  try {
+    await Deno.lstat(path);
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return false;
+    if (error instanceof Deno.errors.NotADirectory) return false;
+    throw error;
+  }
+}
+
+/** The system's words, without the error number and the call that Deno appends. */
+export function systemReason(error: Error): string {
+  return error.message.replace(/ \(os error .*/s, "").toLowerCase();
+}

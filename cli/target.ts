@@ -1,0 +1,80 @@
+/** Opens the store that a command works on: a directory, or a server. */
+import { join } from "node:path";
+import { invalidArgument } from "../engine/errors.ts";
+import { MANIFEST_NAME } from "../engine/io/file_names.ts";
+import type { Store } from "../engine/types.ts";
+import type { RemoteStore } from "../rpc/types.ts";
+import { credentialFiles, readCredentials } from "./credentials.ts";
+import { ENGINE_FLAGS, engineOptions } from "./engine_flags.ts";
+import { exists } from "./files.ts";
+import { type Flags, UsageError, type Values } from "./flags.ts";
+import { requirePermissions } from "./permissions.ts";
+
+export const DEFAULT_DIRECTORY = "./amethyst-data";
+
+export const DIRECTORY_FLAGS = {
+  dir: { type: "string", placeholder: "DIR", help: `The store (default ${DEFAULT_DIRECTORY})` },
+} as const satisfies Flags;
+
+const CLIENT_FLAGS = {
+  "token-file": { type: "string", placeholder: "FILE", help: "Its token; or set AMETHYST_TOKEN" },
+  "tls": { type: "boolean", help: "Use TLS, trusting the public authorities" },
+  "tls-ca": { type: "string", placeholder: "FILE", help: "Use TLS, trusting this authority" },
+  "tls-cert": {
+    type: "string",
+    placeholder: "FILE",
+    help: "Use TLS, with this client certificate",
+  },
+  "tls-key": { type: "string", placeholder: "FILE", help: "The key of that certificate" },
+} as const satisfies Flags;
+
+export const TARGET_FLAGS = {
+  ...DIRECTORY_FLAGS,
+  server: { type: "string", placeholder: "HOST:PORT", help: "A running server, instead of --dir" },
+  ...CLIENT_FLAGS,
+} as const satisfies Flags;
+
+type TargetValues = Values<typeof TARGET_FLAGS> & Partial<Values<typeof ENGINE_FLAGS>>;
+
+/** Only `create` makes a store: for the others, a missing one is a mistyped path. */
+type Access = "read" | "update" | "create";
+
+export function directoryOf({ dir = DEFAULT_DIRECTORY }: { dir: string | undefined }): string {
+  if (dir === "") throw new UsageError("--dir is empty. Give the store's directory.");
+  return dir;
+}
+
+export function openTarget(values: TargetValues, access: Access): Promise<Store | RemoteStore> {
+  if (values.server === undefined) {
+    refuse(values, CLIENT_FLAGS, "needs --server");
+    return openDirectory(values, access);
+  }
+  refuse(values, { ...DIRECTORY_FLAGS, ...ENGINE_FLAGS }, "cannot be used with --server");
+  return openServer(values.server, values);
+}
+
+function refuse(values: Record<string, unknown>, flags: Flags, reason: string): void {
+  const given = Object.keys(flags).find((name) => (values[name] ?? false) !== false);
+  if (given) throw new UsageError(`--${given} ${reason}.`);
+}
+
+async function openDirectory(values: TargetValues, access: Access): Promise<Store> {
+  const directory = directoryOf(values);
+  requirePermissions(access === "read" ? { read: [directory] } : { write: [directory] });
+  if (access === "update" && !await exists(join(directory, MANIFEST_NAME))) {
+    throw invalidArgument(`Cannot open "${directory}": it holds no store. Check --dir.`);
+  }
+  // Loaded only now, because loading needs permissions too.
+  const { open } = await import("../mod.ts");
+  return await open(directory, { ...engineOptions(values), readOnly: access === "read" });
+}
+
+async function openServer(address: string, values: TargetValues): Promise<RemoteStore> {
+  if (!/^([\w.-]+|\[[\da-f:.]+\]):\d+$/i.test(address) || !URL.canParse(`grpc://${address}`)) {
+    throw new UsageError(`--server must be HOST:PORT, such as 127.0.0.1:50051, not "${address}".`);
+  }
+  requirePermissions({ read: credentialFiles(values), net: [address] });
+  const { token, ...pem } = await readCredentials(values);
+  const { connect } = await import("../rpc/client.ts");
+  return await connect(address, { token, tls: pem.ca || pem.cert ? pem : values.tls });
+}
