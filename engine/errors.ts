@@ -26,11 +26,18 @@ export function invalidArgument(message: string): AmethystError {
   return new AmethystError("INVALID_ARGUMENT", message);
 }
 
-export function corruption(path: string, problem: string): AmethystError {
-  return new AmethystError(
-    "CORRUPTION",
-    `"${path}" is damaged: ${problem}. Restore a checkpoint, or salvage the store with "repair".`,
-  );
+/** A `CORRUPTION` error that remembers its file, so that merges can steer around it. */
+export class DamageError extends AmethystError {
+  constructor(readonly path: string, readonly problem: string) {
+    super(
+      "CORRUPTION",
+      `"${path}" is damaged: ${problem}. Restore a checkpoint, or salvage the store with "repair".`,
+    );
+  }
+}
+
+export function closedError(directory: string): AmethystError {
+  return new AmethystError("CLOSED", `Cannot use the store "${directory}": it is closed.`);
 }
 
 /** Wraps a failure of the operating system. The store's own errors pass through unchanged. */

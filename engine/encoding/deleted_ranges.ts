@@ -1,0 +1,83 @@
+import { compareBytes, compareKeys } from "./bytes.ts";
+import { isEmpty, type KeyRange, span } from "./key_range.ts";
+
+export interface DeletedRange extends KeyRange {
+  /** In a memtable, where the tombstone lies in the log: it hides only what came before. */
+  readonly position: number;
+}
+
+/** Range tombstones, kept sorted and disjoint. Where two overlap, the later one wins. */
+export class DeletedRanges {
+  constructor(readonly ranges: DeletedRange[] = []) {}
+
+  add(range: KeyRange, position = 1): void {
+    const { ranges } = this;
+    const first = this.firstEndingAfter(range.start, 0, range.start.length);
+    const last = first + this.overlapping(range).length;
+    const pieces: DeletedRange[] = [{ start: range.start, end: range.end, position }];
+    if (first < last) {
+      pieces.unshift({ ...ranges[first], end: range.start });
+      pieces.push({ ...ranges[last - 1], start: range.end });
+    }
+    ranges.splice(first, last - first, ...pieces.filter((piece) => !isEmpty(piece)));
+  }
+
+  /** The position of the tombstone over `key[start, end)`, or 0 if there is none. */
+  positionOver(key: Uint8Array, start: number, end: number): number {
+    if (this.ranges.length === 0) return 0;
+    const range = this.ranges[this.firstEndingAfter(key, start, end)];
+    if (range === undefined) return 0;
+    const begun = compareBytes(range.start, 0, range.start.length, key, start, end) <= 0;
+    return begun ? range.position : 0;
+  }
+
+  /** The tombstones that overlap `range`, unclipped. */
+  overlapping(range: KeyRange): DeletedRange[] {
+    const { ranges } = this;
+    const first = this.firstEndingAfter(range.start, 0, range.start.length);
+    let last = first;
+    while (last < ranges.length && compareKeys(ranges[last].start, range.end) < 0) last++;
+    return ranges.slice(first, last);
+  }
+
+  /** What is left of the sorted ranges `visible` once the tombstones are taken out. */
+  subtractFrom(visible: readonly KeyRange[]): readonly KeyRange[] {
+    if (this.ranges.length === 0) return visible;
+    const left: KeyRange[] = [];
+    for (const range of visible) {
+      let start = range.start;
+      for (const deleted of this.overlapping(range)) {
+        left.push({ start, end: deleted.start });
+        start = deleted.end;
+      }
+      left.push({ start, end: range.end });
+    }
+    return left.filter((range) => !isEmpty(range));
+  }
+
+  /** The deleted keys as few ranges as possible, without their positions. */
+  coalesced(): KeyRange[] {
+    const joined: KeyRange[] = [];
+    for (const { start, end } of this.ranges) {
+      const previous = joined.at(-1);
+      if (previous === undefined || compareKeys(previous.end, start) < 0) {
+        joined.push({ start, end });
+      } else {
+        joined[joined.length - 1] = span(previous, { start, end });
+      }
+    }
+    return joined;
+  }
+
+  private firstEndingAfter(key: Uint8Array, start: number, end: number): number {
+    let low = 0;
+    let high = this.ranges.length;
+    while (low < high) {
+      const middle = low + high >>> 1;
+      const bound = this.ranges[middle].end;
+      if (compareBytes(bound, 0, bound.length, key, start, end) <= 0) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

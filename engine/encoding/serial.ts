@@ -1,0 +1,96 @@
+/** Varints and length-prefixed bytes, for the structures that are read once: indexes, manifests. */
+
+import { DamageError } from "../errors.ts";
+import { copyBytes } from "./bytes.ts";
+import { type KeyRange, restoredEnd, storedEnd } from "./key_range.ts";
+
+/** Seven bits in each of eight bytes hold every safe integer. */
+const MAX_VARINT_BYTES = 8;
+
+/** A buffer that grows as it is appended to. */
+export class ByteWriter {
+  bytes: Uint8Array;
+  length = 0;
+
+  constructor(capacity = 1024) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
+    larger.set(this.view());
+    this.bytes = larger;
+  }
+
+  varint(value: number): void {
+    this.reserve(MAX_VARINT_BYTES);
+    for (; value >= 0x80; value = Math.floor(value / 0x80)) {
+      this.bytes[this.length++] = value & 0x7f | 0x80;
+    }
+    this.bytes[this.length++] = value;
+  }
+
+  raw(source: Uint8Array, start = 0, end = source.length): void {
+    this.reserve(end - start);
+    this.length = copyBytes(source, start, end, this.bytes, this.length);
+  }
+
+  key(source: Uint8Array, start = 0, end = source.length): void {
+    this.varint(end - start);
+    this.raw(source, start, end);
+  }
+
+  range(range: KeyRange): void {
+    this.key(range.start);
+    this.key(storedEnd(range.end));
+  }
+
+  view(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+}
+
+/** Reads what `ByteWriter` wrote. Anything out of bounds is reported as damage to `path`. */
+export class ByteReader {
+  position = 0;
+
+  constructor(readonly bytes: Uint8Array, private readonly path: string) {}
+
+  check(holds: boolean, problem: string): asserts holds {
+    if (!holds) throw new DamageError(this.path, problem);
+  }
+
+  varint(): number {
+    let value = 0;
+    for (let scale = 1; this.position < this.bytes.length; scale *= 0x80) {
+      const byte = this.bytes[this.position++];
+      value += (byte & 0x7f) * scale;
+      if (!Number.isSafeInteger(value)) break;
+      if (byte < 0x80) return value;
+    }
+    throw new DamageError(this.path, "a number is cut short or too large");
+  }
+
+  /** How many items follow. Each takes a byte at least, which bounds what callers allocate. */
+  count(): number {
+    const count = this.varint();
+    this.check(count <= this.bytes.length - this.position, "a length runs past the end");
+    return count;
+  }
+
+  key(): Uint8Array {
+    const length = this.count();
+    this.position += length;
+    return this.bytes.slice(this.position - length, this.position);
+  }
+
+  range(): KeyRange {
+    return { start: this.key(), end: restoredEnd(this.key()) };
+  }
+
+  finish(): void {
+    this.check(this.position === this.bytes.length, "stray bytes follow the last field");
+  }
+}

@@ -1,0 +1,115 @@
+import { compareBytes, grown } from "../encoding/bytes.ts";
+import { hashKey } from "../encoding/hash.ts";
+import type { ComparisonCounter } from "../encoding/key_index.ts";
+import { ENTRY_HEADER_BYTES, keyEndOf } from "../wal/log_format.ts";
+
+const MIN_KEYS = 64;
+
+/**
+ * A hash table from keys to their entries in a log, in typed arrays: no object per entry. Keys get
+ * ids in order of arrival. Older versions stay reachable, for snapshots.
+ */
+export class KeyTable {
+  count = 0;
+  /** By key id: the offset of its newest entry. */
+  offsets: Uint32Array;
+  /** By key id: where in `history` its previous version is, or 0. */
+  private previous: Uint32Array;
+  /** Pairs of an overwritten entry's offset and the place of the version before that. */
+  private history: Uint32Array = new Uint32Array(MIN_KEYS);
+  private historyLength = 2;
+  /** Pairs of a hash and a key id plus 1, probed linearly, at most half full. */
+  private slots: Int32Array;
+
+  constructor(expectedKeys: number) {
+    const capacity = 2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, expectedKeys)));
+    this.offsets = new Uint32Array(capacity);
+    this.previous = new Uint32Array(capacity);
+    this.slots = new Int32Array(capacity * 4);
+  }
+
+  /** Makes the entry at `offset` the newest version of its key. */
+  insert(bytes: Uint8Array, offset: number): void {
+    if (this.count === this.offsets.length) this.grow();
+    const start = offset + ENTRY_HEADER_BYTES;
+    const end = keyEndOf(bytes, offset);
+    const hash = hashKey(bytes, start, end);
+    const slot = this.probe(bytes, bytes, start, end, hash);
+    let id = this.slots[slot + 1] - 1;
+    if (id >= 0) {
+      this.remember(id);
+    } else {
+      id = this.count++;
+      this.slots[slot] = hash;
+      this.slots[slot + 1] = id + 1;
+    }
+    this.offsets[id] = offset;
+  }
+
+  /** The id of `key[0, length)`, or -1. */
+  find(
+    bytes: Uint8Array,
+    key: Uint8Array,
+    length: number,
+    hash: number,
+    counter: ComparisonCounter,
+  ): number {
+    const id = this.slots[this.probe(bytes, key, 0, length, hash) + 1] - 1;
+    if (id >= 0) counter.comparisons++;
+    return id;
+  }
+
+  /** The offset of a key's newest entry before `limit`, or 0 if it had none yet. */
+  versionBefore(id: number, limit: number): number {
+    const newest = this.offsets[id];
+    if (newest < limit) return newest;
+    for (let at = this.previous[id]; at !== 0; at = this.history[at + 1]) {
+      if (this.history[at] < limit) return this.history[at];
+    }
+    return 0;
+  }
+
+  /** The slot that holds the key, or the empty one where it belongs. */
+  private probe(
+    bytes: Uint8Array,
+    key: Uint8Array,
+    start: number,
+    end: number,
+    hash: number,
+  ): number {
+    const { slots, offsets } = this;
+    const mask = slots.length - 2;
+    for (let slot = hash & mask;; slot = slot + 2 & mask) {
+      if (slots[slot + 1] === 0) return slot;
+      if (slots[slot] !== hash) continue;
+      const offset = offsets[slots[slot + 1] - 1];
+      const keyStart = offset + ENTRY_HEADER_BYTES;
+      if (compareBytes(bytes, keyStart, keyEndOf(bytes, offset), key, start, end) === 0) {
+        return slot;
+      }
+    }
+  }
+
+  private remember(id: number): void {
+    if (this.historyLength === this.history.length) this.history = grown(this.history, 0);
+    this.history[this.historyLength] = this.offsets[id];
+    this.history[this.historyLength + 1] = this.previous[id];
+    this.previous[id] = this.historyLength;
+    this.historyLength += 2;
+  }
+
+  private grow(): void {
+    this.offsets = grown(this.offsets, 0);
+    this.previous = grown(this.previous, 0);
+    const old = this.slots;
+    const slots = this.slots = new Int32Array(old.length * 2);
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = old[from] & mask;
+      while (slots[slot + 1] !== 0) slot = slot + 2 & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}

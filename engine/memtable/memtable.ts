@@ -1,0 +1,90 @@
+import { DeletedRanges } from "../encoding/deleted_ranges.ts";
+import { EntryView, EXPIRING_VALUE, RANGE_TOMBSTONE, TOMBSTONE } from "../encoding/entry.ts";
+import { ExpiryTally } from "../encoding/expiry_tally.ts";
+import type { ComparisonCounter } from "../encoding/key_index.ts";
+import { isEmpty, restoredEnd } from "../encoding/key_range.ts";
+import type { Arena } from "../wal/arena.ts";
+import { readEntry } from "../wal/log_format.ts";
+import { KeyTable } from "./key_table.ts";
+import { SortedRuns } from "./sorted_runs.ts";
+
+/** A memtable as it was when its log was `limit` bytes long. Offsets serve as sequence numbers. */
+export interface MemtableView {
+  readonly memtable: Memtable;
+  readonly limit: number;
+  readonly deleted: DeletedRanges;
+}
+
+const scratch = new EntryView();
+
+/** An index over the entries of one log, which stay in its arena. */
+export class Memtable {
+  readonly keys: KeyTable;
+  entryCount = 0;
+  tombstoneCount = 0;
+  readonly expiry: ExpiryTally = new ExpiryTally();
+  /** Dead entries that scans have stepped over here. */
+  deadSkipped = 0;
+  /** The view that shows every write, past and future. */
+  readonly live: { memtable: Memtable; limit: number; deleted: DeletedRanges };
+  private deletedIsShared = false;
+  private readonly order = new SortedRuns();
+
+  constructor(readonly logNumber: number, readonly arena: Arena, expectedKeys = 0) {
+    this.keys = new KeyTable(expectedKeys);
+    this.live = { memtable: this, limit: Infinity, deleted: new DeletedRanges() };
+  }
+
+  /** Indexes the entries in `arena[start, end)`. Returns the bytes of their keys and values. */
+  apply(start: number, end: number): number {
+    const { bytes } = this.arena;
+    let payloadBytes = 0;
+    for (let at = start; at < end; this.entryCount++) {
+      const next = readEntry(bytes, at, scratch);
+      payloadBytes += scratch.valueEnd - scratch.keyStart;
+      if (scratch.kind === RANGE_TOMBSTONE) this.deleteRange(scratch, at);
+      else this.keys.insert(bytes, at);
+      if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
+      if (scratch.kind === EXPIRING_VALUE) this.expiry.add(scratch.expiresAtMs, next - at);
+      at = next;
+    }
+    return payloadBytes;
+  }
+
+  /** The view of this moment. */
+  freezeView(): MemtableView {
+    this.deletedIsShared = true;
+    return { memtable: this, limit: this.arena.length, deleted: this.live.deleted };
+  }
+
+  sortedRuns(): readonly Uint32Array[] {
+    return this.order.covering(this.arena.bytes, this.keys.offsets, this.keys.count);
+  }
+
+  private deleteRange(entry: EntryView, position: number): void {
+    const end = restoredEnd(entry.bytes.slice(entry.valueStart, entry.valueEnd));
+    const range = { start: entry.copyKey(), end };
+    if (isEmpty(range)) return;
+    if (this.deletedIsShared) this.live.deleted = new DeletedRanges([...this.live.deleted.ranges]);
+    this.deletedIsShared = false;
+    this.live.deleted.add(range, position);
+  }
+}
+
+/** Points `entry` at what `view` says of `key[0, length)`. Returns false if it says nothing. */
+export function findInMemtable(
+  view: MemtableView,
+  key: Uint8Array,
+  length: number,
+  hash: number,
+  entry: EntryView,
+  counter: ComparisonCounter,
+): boolean {
+  const { keys, arena } = view.memtable;
+  const id = keys.find(arena.bytes, key, length, hash, counter);
+  const offset = id < 0 ? 0 : keys.versionBefore(id, view.limit);
+  if (view.deleted.positionOver(key, 0, length) > offset) entry.kind = TOMBSTONE;
+  else if (offset > 0) readEntry(arena.bytes, offset, entry);
+  else return false;
+  return true;
+}

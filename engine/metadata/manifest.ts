@@ -1,0 +1,139 @@
+/**
+ * The manifest is the whole layout, written afresh and renamed into place on each change. It is
+ * small beside the file whose arrival it records, and so needs neither replay nor compaction.
+ *
+ *     manifest:  | header | body | checksum of the body u32 |
+ *     body:      | first log | synced log | synced bytes | file count | files | zone count | zones |
+ *     file:      | id | bytes | entries | flags | start key | end key | step count | (time, bytes)... |
+ *     zone:      | end key | segment count | segments, newest first |
+ *     segment:   | id | file id | strategy | bytes | entries | tombstones | hidden bytes |
+ */
+
+import { join } from "node:path";
+import { EMPTY, readUint32, writeUint32 } from "../encoding/bytes.ts";
+import { checksum } from "../encoding/hash.ts";
+import { isEmpty, isEndOfKeys, restoredEnd, storedEnd } from "../encoding/key_range.ts";
+import { ByteReader, ByteWriter } from "../encoding/serial.ts";
+import { DamageError } from "../errors.ts";
+import { decodeFileHeader, encodeFileHeader, FILE_HEADER_BYTES } from "../io/file_header.ts";
+import { MANIFEST_NAME, NEXT_MANIFEST_NAME } from "../io/file_names.ts";
+import { createSynced, type FileSystem, readFully, withFile } from "../io/file_system.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
+import type { Strategy } from "../types.ts";
+import type { LogPosition } from "../wal/log_writer.ts";
+import { Layout, type Segment, Zone } from "./layout.ts";
+
+export interface Manifest {
+  readonly storeId: number;
+  /** Recovery replays from this log, which must exist. */
+  readonly firstLog: number;
+  /** The logs were durable up to here. Less than that is damage, not a torn tail. */
+  readonly synced: LogPosition;
+  readonly layout: Layout;
+}
+
+const STRATEGIES: readonly Strategy[] = ["tiered", "leveled"];
+const FLUSHED = 1;
+const HAS_RANGE_TOMBSTONES = 2;
+const MAX_MANIFEST_BYTES = 2 ** 31;
+
+export function encodeManifest({ storeId, firstLog, synced, layout }: Manifest): Uint8Array {
+  const writer = new ByteWriter();
+  const numbers = (...values: number[]): void => values.forEach((value) => writer.varint(value));
+  writer.raw(encodeFileHeader("manifest", { storeId, number: 0, previousBytes: 0 }));
+  numbers(firstLog, synced.log, synced.bytes, layout.files.size);
+  for (const { file } of layout.files.values()) {
+    const flags = (file.flushed ? FLUSHED : 0) |
+      (file.hasRangeTombstones ? HAS_RANGE_TOMBSTONES : 0);
+    numbers(file.id, file.bytes, file.entries, flags);
+    writer.range(file.range);
+    numbers(file.expiry.length, ...file.expiry.flatMap(({ atMs, bytes }) => [atMs, bytes]));
+  }
+  numbers(layout.zones.length);
+  for (const { end, segments } of layout.zones) {
+    writer.key(storedEnd(end));
+    numbers(segments.length);
+    for (const { id, file, strategy, bytes, entries, tombstones, hiddenBytes } of segments) {
+      numbers(id, file.id, STRATEGIES.indexOf(strategy), bytes, entries, tombstones, hiddenBytes);
+    }
+  }
+  writer.reserve(4);
+  const { bytes, length } = writer;
+  writeUint32(bytes, length, checksum(bytes, FILE_HEADER_BYTES, length, storeId));
+  return bytes.slice(0, length + 4);
+}
+
+export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
+  const header = decodeFileHeader("manifest", bytes, path);
+  const end = bytes.length - 4;
+  if (
+    header === undefined || end < FILE_HEADER_BYTES ||
+    readUint32(bytes, end) !== checksum(bytes, FILE_HEADER_BYTES, end, header.storeId)
+  ) throw new DamageError(path, "it fails its checksum");
+  const reader = new ByteReader(bytes.subarray(FILE_HEADER_BYTES, end), path);
+  const firstLog = reader.varint();
+  const synced = { log: reader.varint(), bytes: reader.varint() };
+  const files = new Map(list(reader, readFile).map((file) => [file.id, file]));
+  const layout = new Layout(readZones(reader, files));
+  reader.finish();
+  return { storeId: header.storeId, firstLog, synced, layout };
+}
+
+export function readManifest(fileSystem: FileSystem, directory: string): Manifest {
+  const path = join(directory, MANIFEST_NAME);
+  return withFile(fileSystem, path, "read", (file) => {
+    const size = file.size();
+    if (size > MAX_MANIFEST_BYTES) throw new DamageError(path, `it is ${size} bytes long`);
+    const bytes = new Uint8Array(size);
+    readFully(file, path, bytes, 0);
+    return decodeManifest(bytes, path);
+  });
+}
+
+/** Replaces the manifest atomically and durably. If this fails, either one may be on disk. */
+export function writeManifest(fileSystem: FileSystem, directory: string, bytes: Uint8Array): void {
+  const next = join(directory, NEXT_MANIFEST_NAME);
+  fileSystem.remove(next);
+  createSynced(fileSystem, next, bytes);
+  fileSystem.rename(next, join(directory, MANIFEST_NAME));
+  fileSystem.syncDirectory(directory);
+}
+
+function list<T>(reader: ByteReader, readItem: (reader: ByteReader) => T): T[] {
+  return Array.from({ length: reader.count() }, () => readItem(reader));
+}
+
+function readFile(reader: ByteReader): FileInfo {
+  const id = reader.varint(), bytes = reader.varint(), entries = reader.varint();
+  const flags = reader.varint();
+  return {
+    id,
+    bytes,
+    range: reader.range(),
+    entries,
+    hasRangeTombstones: (flags & HAS_RANGE_TOMBSTONES) !== 0,
+    flushed: (flags & FLUSHED) !== 0,
+    expiry: list(reader, () => ({ atMs: reader.varint(), bytes: reader.varint() })),
+  };
+}
+
+function readZones(reader: ByteReader, files: ReadonlyMap<number, FileInfo>): Zone[] {
+  let start = EMPTY;
+  const zones = list(reader, () => {
+    const range = { start, end: restoredEnd(reader.key()) };
+    reader.check(!isEmpty(range), "its zones are out of order");
+    start = range.end;
+    return new Zone(range, list(reader, () => readSegment(reader, files)));
+  });
+  reader.check(isEndOfKeys(start), "its zones do not cover all keys");
+  return zones;
+}
+
+function readSegment(reader: ByteReader, files: ReadonlyMap<number, FileInfo>): Segment {
+  const id = reader.varint();
+  const file = files.get(reader.varint());
+  const strategy = STRATEGIES[reader.varint()];
+  reader.check(file !== undefined && strategy !== undefined, `segment ${id} is malformed`);
+  const bytes = reader.varint(), entries = reader.varint(), tombstones = reader.varint();
+  return { id, file, strategy, bytes, entries, tombstones, hiddenBytes: reader.varint() };
+}

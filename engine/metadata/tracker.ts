@@ -1,0 +1,88 @@
+import type { DeletedRanges } from "../encoding/deleted_ranges.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
+import type { TableCache } from "../sstable/table_cache.ts";
+import type { Strategy } from "../types.ts";
+import { Layout, totalBytes, type Zone } from "./layout.ts";
+import { ZoneEditor } from "./zone_editor.ts";
+import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
+
+/** What a merge made of one zone's segments. */
+export interface Replacement {
+  readonly inputs: readonly FileInfo[];
+  readonly strategy: Strategy;
+}
+
+/**
+ * Holds the current layout, and applies flushes, merges and switches to it. A change is visible to
+ * reads at once, as its files are already synced; the manifest follows.
+ */
+export class Tracker {
+  layout: Layout;
+  /** Counts changes, so that the manifest can tell whether it is behind. */
+  version = 0;
+  /** Files that the layout has dropped, and that are still on disk. */
+  readonly obsolete = new Map<number, FileInfo>();
+  /** Set while a merge runs, since its zones must still end where they did when it was planned. */
+  isMerging = false;
+  readonly minZoneBytes: number;
+  private readonly editor: ZoneEditor;
+
+  constructor(
+    zones: readonly Zone[],
+    /** The oldest log whose writes are not in the layout. */
+    public firstLog: number,
+    public nextFileId: number,
+    private readonly tables: TableCache,
+    memtableBytes: number,
+  ) {
+    this.layout = new Layout(zones);
+    this.minZoneBytes = minZoneBytes(memtableBytes);
+    const lastId = zones.flatMap((zone) => zone.segments).reduce(
+      (max, { id }) => Math.max(max, id),
+      0,
+    );
+    this.editor = new ZoneEditor(tables, this.minZoneBytes, lastId + 1);
+  }
+
+  get targetZoneBytes(): number {
+    return targetZoneBytes(this.layout.bytes, this.minZoneBytes);
+  }
+
+  /** Adds the file that the oldest log was flushed to, if anything of it was left to write. */
+  addFlush(file: FileInfo | undefined, deleted: DeletedRanges, strategy: Strategy): void {
+    const add = (zone: Zone): Zone[] =>
+      file === undefined ? [zone] : this.editor.addFlushed(zone, file, deleted, strategy);
+    this.install(this.layout.zones.flatMap(add), file);
+    this.firstLog++;
+  }
+
+  addMerge(output: FileInfo | undefined, replacements: ReadonlyMap<Zone, Replacement>): void {
+    const zones = this.layout.zones.map((zone) => {
+      const replaced = replacements.get(zone);
+      return replaced
+        ? this.editor.replace(zone, replaced.inputs, output, replaced.strategy)
+        : zone;
+    });
+    this.install(zones, output);
+  }
+
+  /** Switches zones with no rewrite. */
+  relabel(switching: readonly Zone[], strategy: Strategy): void {
+    const chosen = new Set(switching);
+    this.install(
+      this.layout.zones.map((zone) => chosen.has(zone) ? zone.labelled(strategy) : zone),
+    );
+  }
+
+  private install(edited: readonly Zone[], added?: FileInfo): void {
+    const targetBytes = targetZoneBytes(totalBytes(edited), this.minZoneBytes);
+    let zones = edited.flatMap((zone) => cutOversized(zone, targetBytes, this.tables, this.editor));
+    if (!this.isMerging) zones = joinUndersized(zones, targetBytes, this.editor);
+    const candidates = Array.from(this.layout.files.values(), (use) => use.file);
+    this.layout = new Layout(zones);
+    for (const file of added ? [...candidates, added] : candidates) {
+      if (!this.layout.files.has(file.id)) this.obsolete.set(file.id, file);
+    }
+    this.version++;
+  }
+}

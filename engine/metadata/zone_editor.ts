@@ -1,0 +1,128 @@
+import { compareKeys } from "../encoding/bytes.ts";
+import type { DeletedRanges } from "../encoding/deleted_ranges.ts";
+import { encloses, intersect, type KeyRange, overlaps } from "../encoding/key_range.ts";
+import { invariant } from "../errors.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
+import type { TableCache } from "../sstable/table_cache.ts";
+import type { Strategy } from "../types.ts";
+import { type Segment, totalBytes, Zone } from "./layout.ts";
+import { estimateBytes, surveyFile } from "./survey.ts";
+
+/** A range tombstone over this much of a zone is cut out of it at once, with no merge. */
+const CUT_OUT_SHARE = 1 / 4;
+
+/** Changes to one zone. They touch no file: a segment is clipped by changing its zone's bounds. */
+export class ZoneEditor {
+  constructor(
+    private readonly tables: TableCache,
+    /** No cut is made to set apart fewer bytes than this. */
+    private readonly minZoneBytes: number,
+    private nextSegmentId: number,
+  ) {}
+
+  /** Lays a flushed file, whose range tombstones are `deleted`, on top of the zone. */
+  addFlushed(zone: Zone, file: FileInfo, deleted: DeletedRanges, strategy: Strategy): Zone[] {
+    if (!overlaps(zone, file.range)) return [zone];
+    const cuts = [...this.cutsForDeletion(zone, deleted), ...this.cutsForAppend(zone, file)];
+    return this.cut(zone, cuts).map((piece) => {
+      const ranges = deleted.overlapping(piece);
+      const older = piece.with(piece.segments.filter((segment) => {
+        const held = intersect(segment.file.range, piece);
+        return !ranges.some((range) => encloses(range, held));
+      }));
+      let hiddenBytes = 0;
+      for (const range of ranges) hiddenBytes += estimateBytes(this.tables, older, range);
+      const guess = { file, strategy, bytes: 1, hiddenBytes };
+      const segments = this.stack(piece, guess, older.segments);
+      if (segments.length > older.segments.length) piece.traffic.overlapNs = 0;
+      return piece.with(segments);
+    });
+  }
+
+  /** Puts `output` in the place of `inputs`, which range tombstones may since have thinned. */
+  replace(
+    zone: Zone,
+    inputs: readonly FileInfo[],
+    output: FileInfo | undefined,
+    strategy: Strategy,
+  ): Zone {
+    const isInput = (segment: Segment): boolean => inputs.some(({ id }) => id === segment.file.id);
+    const first = zone.segments.findIndex(isInput);
+    if (first < 0) return zone;
+    const merged = zone.segments.slice(first, zone.segments.findLastIndex(isInput) + 1);
+    invariant(merged.every(isInput), "a merge takes segments that are adjacent in age");
+    let segments: readonly Segment[] = zone.segments.slice(first + merged.length);
+    if (output !== undefined) {
+      const hiddenBytes = merged.reduce((sum, segment) => sum + segment.hiddenBytes, 0);
+      const guess = { file: output, strategy, bytes: totalBytes(merged), hiddenBytes };
+      segments = this.stack(zone, guess, segments);
+    }
+    return zone.with([...zone.segments.slice(0, first), ...segments]);
+  }
+
+  /** Cuts the zone at those of `keys` that lie inside it. */
+  cut(zone: Zone, keys: readonly Uint8Array[]): Zone[] {
+    const pieces: Zone[] = [];
+    let start = zone.start;
+    for (const end of keys.toSorted(compareKeys)) {
+      if (compareKeys(start, end) >= 0 || compareKeys(end, zone.end) >= 0) continue;
+      pieces.push(this.clip(zone, { start, end }));
+      start = end;
+    }
+    return pieces.length === 0 ? [zone] : [...pieces, this.clip(zone, { start, end: zone.end })];
+  }
+
+  /** Whether none of the zone's files has anything, current or stale, in `range`. */
+  isAbsentFrom(zone: Zone, range: KeyRange): boolean {
+    return zone.segments.every(({ file }) => {
+      const share = surveyFile(this.tables, file, range);
+      return share !== undefined && share.entries === 0 && !share.deletesRange;
+    });
+  }
+
+  private clip(zone: Zone, range: KeyRange): Zone {
+    let segments: readonly Segment[] = [];
+    for (const segment of zone.segments.toReversed()) {
+      const [bytes, hiddenBytes] = [segment.bytes, segment.hiddenBytes].map((n) =>
+        Math.ceil(n / 2)
+      );
+      segments = this.stack(range, { ...segment, bytes, hiddenBytes }, segments);
+    }
+    const share = Math.min(1, totalBytes(segments) / Math.max(1, zone.bytes));
+    return new Zone(range, segments, zone.traffic.part(share));
+  }
+
+  /**
+   * Puts a file's segment on top of `older`, if it has anything to say in `range`. A file that
+   * cannot be read is kept, at the guessed size: leaving it out would bring older values back.
+   */
+  private stack(
+    range: KeyRange,
+    guess: Pick<Segment, "file" | "strategy" | "bytes" | "hiddenBytes">,
+    older: readonly Segment[],
+  ): readonly Segment[] {
+    const { file, strategy } = guess;
+    const { bytes, entries, tombstones, deletesRange } = surveyFile(this.tables, file, range) ??
+      { bytes: guess.bytes, entries: 1, tombstones: 0, deletesRange: true };
+    const hides = deletesRange && older.length > 0;
+    if (entries === 0 && !hides) return older;
+    const hiddenBytes = hides ? guess.hiddenBytes : 0;
+    const id = this.nextSegmentId++;
+    return [{ id, file, strategy, bytes, entries, tombstones, hiddenBytes }, ...older];
+  }
+
+  private cutsForDeletion(zone: Zone, deleted: DeletedRanges): Uint8Array[] {
+    const leastBytes = Math.max(zone.bytes * CUT_OUT_SHARE, this.minZoneBytes);
+    return deleted.overlapping(zone)
+      .filter((range) => estimateBytes(this.tables, zone, range) >= leastBytes)
+      .flatMap(({ start, end }) => [start, end]);
+  }
+
+  /** A file that lies beside the zone's data gets a zone of its own, where nothing overlaps it. */
+  private cutsForAppend(zone: Zone, file: FileInfo): Uint8Array[] {
+    if (zone.bytes < this.minZoneBytes) return [];
+    const held = zone.heldRange;
+    if (overlaps(held, file.range)) return [];
+    return [compareKeys(held.end, file.range.start) <= 0 ? held.end : held.start];
+  }
+}

@@ -1,0 +1,58 @@
+import { resolve } from "node:path";
+import { checkPath } from "./arguments.ts";
+import { InlineRunner, type JobRunner } from "./compaction/runner.ts";
+import { mayStartWorkers, WorkerRunner } from "./compaction/worker_runner.ts";
+import { ioError } from "./errors.ts";
+import { type Clock, systemClock } from "./io/clock.ts";
+import { denoFileSystem } from "./io/deno_file_system.ts";
+import type { FileSystem } from "./io/file_system.ts";
+import { resolveOptions } from "./options.ts";
+import { recover } from "./recovery/recover.ts";
+import { OpenStore } from "./store.ts";
+import type { Options, Store } from "./types.ts";
+
+/** All that a store knows of the world. Tests replace it to replay crashes from a seed. */
+export interface Environment {
+  readonly fileSystem: FileSystem;
+  readonly clock: Clock;
+  readonly runner: JobRunner;
+}
+
+/**
+ * Opens the store in `directory`, creating both if need be. One writer at a time: a second open
+ * rejects with `LOCKED`.
+ *
+ * @example
+ * ```ts
+ * import { open } from "../mod.ts";
+ *
+ * await using db = await open(await Deno.makeTempDir());
+ * await db.put("gem/amethyst", "violet");
+ * await db.put("gem/citrine", "yellow", { ttlMs: 60_000 });
+ *
+ * const text = new TextDecoder();
+ * for await (const { key, value } of db.scan({ prefix: "gem/" })) {
+ *   console.log(text.decode(key), text.decode(value));
+ * }
+ * ```
+ */
+export function open(directory: string, options?: Options): Promise<Store> {
+  const [fileSystem, clock] = [denoFileSystem, systemClock];
+  const runner = mayStartWorkers() ? new WorkerRunner(clock) : new InlineRunner(fileSystem, clock);
+  return openIn({ fileSystem, clock, runner }, directory, options);
+}
+
+export function openIn(
+  environment: Environment,
+  directory: string,
+  options?: Options,
+): Promise<Store> {
+  const { fileSystem, clock, runner } = environment;
+  try {
+    checkPath(directory, "the store's directory");
+    const recovered = recover(resolve(directory), resolveOptions(options), fileSystem, clock);
+    return Promise.resolve(new OpenStore(recovered, runner));
+  } catch (error) {
+    return Promise.reject(ioError(`open "${directory}"`, error));
+  }
+}

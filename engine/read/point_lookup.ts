@@ -1,0 +1,90 @@
+import { compareBytes } from "../encoding/bytes.ts";
+import { EntryView, TOMBSTONE } from "../encoding/entry.ts";
+import { hashKey } from "../encoding/hash.ts";
+import type { KeyRange } from "../encoding/key_range.ts";
+import { findInMemtable, type MemtableView } from "../memtable/memtable.ts";
+import type { Layout, Zone } from "../metadata/layout.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
+import type { TableCache } from "../sstable/table_cache.ts";
+import type { Totals } from "../types.ts";
+import type { Stopwatch } from "./stopwatch.ts";
+
+/** How far a look into one segment had to go. */
+type Effort = "filterCheck" | "cachedBlock" | "fileRead";
+
+/** Finds the newest entry of a key: memtables, then the segments of its zone, newest first. */
+export class PointLookup {
+  /** What `find` found. It points into caches, so it is valid until the next read. */
+  readonly entry: EntryView = new EntryView();
+  private effort: Effort = "filterCheck";
+
+  constructor(
+    private readonly tables: TableCache,
+    private readonly totals: Totals,
+    private readonly stopwatch: Stopwatch,
+  ) {}
+
+  find(
+    layout: Layout,
+    memtables: readonly MemtableView[],
+    key: Uint8Array,
+    length: number,
+  ): boolean {
+    const { totals } = this;
+    const hash = hashKey(key, 0, length);
+    const zone = layout.zones[layout.zoneOf(key, 0, length, totals)];
+    totals.gets++;
+    let isFound = false;
+    for (let i = 0; i < memtables.length && !isFound; i++) {
+      isFound = findInMemtable(memtables[i], key, length, hash, this.entry, totals);
+    }
+    if (!isFound) zone.traffic.recent.gets++;
+    const isTimed = this.stopwatch.isSampled();
+    const { segments, isPartial } = zone;
+    // Goes on past a hit, since read amplification counts every segment that covers the key.
+    for (let i = 0; i < segments.length; i++) {
+      const { file } = segments[i];
+      if (isPartial[i] && !this.holds(file.range, key, length)) continue;
+      totals.segmentsCovering++;
+      if (isFound) continue;
+      if (isTimed) this.stopwatch.start();
+      isFound = this.findInFile(file, key, length, hash);
+      if (isTimed) this.stopwatch.stop(this.effort);
+      if (!isFound && i < segments.length - 1) this.chargeMiss(zone);
+    }
+    return isFound;
+  }
+
+  private findInFile(file: FileInfo, key: Uint8Array, length: number, hash: number): boolean {
+    const { tables, totals, entry } = this;
+    const table = tables.table(file);
+    const { index, filter } = table;
+    this.effort = "filterCheck";
+    if (filter === undefined || filter.mayContain(hash)) {
+      const block = index.lastKeys.rank(key, 0, length, false, totals);
+      if (block < index.blockCount) {
+        const { cacheMisses } = totals;
+        const isFound = tables.find(table, block, key, length, entry);
+        totals.probes++;
+        this.effort = totals.cacheMisses === cacheMisses ? "cachedBlock" : "fileRead";
+        if (isFound) return true;
+      }
+    }
+    if (!file.hasRangeTombstones || index.deleted.positionOver(key, 0, length) === 0) return false;
+    entry.kind = TOMBSTONE;
+    return true;
+  }
+
+  private chargeMiss({ traffic: { recent } }: Zone): void {
+    if (this.effort === "filterCheck") recent.filterChecks++;
+    else if (this.effort === "cachedBlock") recent.cachedBlocks++;
+    else recent.fileReads++;
+  }
+
+  private holds({ start, end }: KeyRange, key: Uint8Array, length: number): boolean {
+    this.totals.comparisons++;
+    if (compareBytes(start, 0, start.length, key, 0, length) > 0) return false;
+    this.totals.comparisons++;
+    return compareBytes(key, 0, length, end, 0, end.length) < 0;
+  }
+}

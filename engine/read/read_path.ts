@@ -1,0 +1,74 @@
+import type { Prices } from "../adaptive/prices.ts";
+import {
+  checkData,
+  checkFields,
+  checkFlag,
+  describe,
+  RANGE_FIELDS,
+  toKeyRange,
+} from "../arguments.ts";
+import { writeData } from "../encoding/data.ts";
+import { EXPIRING_VALUE, TOMBSTONE } from "../encoding/entry.ts";
+import { Slab } from "../encoding/slab.ts";
+import { invalidArgument } from "../errors.ts";
+import { MAX_KEY_BYTES } from "../limits.ts";
+import type { View } from "../metadata/pins.ts";
+import { currentView, type StoreState } from "../metadata/store_state.ts";
+import type { Pacer } from "../pacer.ts";
+import type { Data, ScanOptions } from "../types.ts";
+import { PointLookup } from "./point_lookup.ts";
+import { EntryIterator } from "./scans.ts";
+import { Stopwatch } from "./stopwatch.ts";
+import { ViewCursor } from "./view_cursor.ts";
+
+const SCAN_FIELDS = [...RANGE_FIELDS, "reverse", "limit", "keysOnly"];
+/** Opening a scan is about as much work as this many gets. */
+const SCAN_OPERATIONS = 4;
+
+const keyBuffer = new Uint8Array(MAX_KEY_BYTES);
+
+/** Gets and scans, of a view or, given none, of the store as it is now. */
+export class ReadPath {
+  private readonly stopwatch: Stopwatch;
+  private readonly lookup: PointLookup;
+  private readonly results = new Slab();
+
+  constructor(readonly state: StoreState, readonly pacer: Pacer, prices: Prices) {
+    this.stopwatch = new Stopwatch(state.clock, prices);
+    this.lookup = new PointLookup(state.tables, state.totals, this.stopwatch);
+  }
+
+  get(key: Data, view: View | undefined): Uint8Array | undefined {
+    const { state, lookup } = this;
+    checkData(key, MAX_KEY_BYTES, "key");
+    this.pacer.count(1);
+    const layout = view?.layout ?? state.tracker.layout;
+    const memtables = view?.memtables ?? state.memtables.views;
+    if (!lookup.find(layout, memtables, keyBuffer, writeData(keyBuffer, 0, key))) return undefined;
+    const { entry } = lookup;
+    if (entry.kind === TOMBSTONE) return undefined;
+    // The clock is read only when it matters: that costs a tenth of a cached get.
+    if (entry.kind === EXPIRING_VALUE && !entry.isLive(view?.nowMs ?? state.clock.nowMs())) {
+      return undefined;
+    }
+    return this.results.copy(entry.bytes, entry.valueStart, entry.valueEnd);
+  }
+
+  scan(options: ScanOptions = {}, given: View | undefined): EntryIterator {
+    const { state, pacer } = this;
+    checkFields(options, SCAN_FIELDS, "the options of the scan");
+    const range = toKeyRange(options);
+    const reverse = checkFlag(options.reverse, "reverse") ?? false;
+    const keysOnly = checkFlag(options.keysOnly, "keysOnly") ?? false;
+    const { limit = Infinity } = options;
+    if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
+      throw invalidArgument(`limit must be a whole number of at least 0, not ${describe(limit)}.`);
+    }
+    pacer.count(SCAN_OPERATIONS);
+    state.totals.scans++;
+    const view = given ?? currentView(state);
+    const cursor = new ViewCursor(state, this.stopwatch, view, range, reverse);
+    const pin = state.pins.add(view, "scan");
+    return new EntryIterator(state, pacer, this.results, { cursor, pin }, limit, keysOnly);
+  }
+}

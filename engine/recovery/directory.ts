@@ -1,0 +1,118 @@
+/** What opening does to a store's directory, other than to its logs. */
+
+import { join } from "node:path";
+import { EMPTY } from "../encoding/bytes.ts";
+import { ALL_KEYS } from "../encoding/key_range.ts";
+import { DamageError, invalidArgument } from "../errors.ts";
+import { decodeFileHeader, FILE_HEADER_BYTES } from "../io/file_header.ts";
+import {
+  fileNumbers,
+  filePath,
+  MANIFEST_NAME,
+  NEXT_MANIFEST_NAME,
+  type NumberedKind,
+} from "../io/file_names.ts";
+import {
+  createSynced,
+  type FileSystem,
+  readFully,
+  removeIfPossible,
+  withFile,
+} from "../io/file_system.ts";
+import { Layout, Zone } from "../metadata/layout.ts";
+import { encodeManifest, type Manifest, writeManifest } from "../metadata/manifest.ts";
+
+const FIRST_LOG = 1;
+
+/** Whether `names` are those of a store. Throws if they are those of one without its manifest. */
+export function holdsStore(
+  fileSystem: FileSystem,
+  directory: string,
+  names: readonly string[],
+): boolean {
+  if (names.includes(MANIFEST_NAME)) return true;
+  // An empty first log is all that an interrupted creation leaves.
+  const hasData = (log: number): boolean =>
+    log !== FIRST_LOG ||
+    withFile(fileSystem, filePath(directory, "log", log), "read", (file) => file.size() > 0);
+  if (fileNumbers(names, "segment").length > 0 || fileNumbers(names, "log").some(hasData)) {
+    throw new DamageError(
+      join(directory, MANIFEST_NAME),
+      "it is missing, though data files are there",
+    );
+  }
+  return false;
+}
+
+export function noStoreError(directory: string): Error {
+  return invalidArgument(`Cannot read "${directory}": it holds no Amethyst store.`);
+}
+
+export function createStore(fileSystem: FileSystem, directory: string): void {
+  const log = filePath(directory, "log", FIRST_LOG);
+  fileSystem.remove(log);
+  createSynced(fileSystem, log, EMPTY);
+  fileSystem.syncDirectory(directory);
+  const manifest: Manifest = {
+    storeId: crypto.getRandomValues(new Uint32Array(1))[0],
+    firstLog: FIRST_LOG,
+    synced: { log: FIRST_LOG, bytes: 0 },
+    layout: new Layout([new Zone(ALL_KEYS, [])]),
+  };
+  writeManifest(fileSystem, directory, encodeManifest(manifest));
+}
+
+/** A missing file would otherwise go unnoticed until a read needed it. */
+export function checkSegmentFilesExist(
+  directory: string,
+  names: readonly string[],
+  { layout }: Manifest,
+): void {
+  const present = new Set(fileNumbers(names, "segment"));
+  for (const id of layout.files.keys()) {
+    if (!present.has(id)) {
+      throw new DamageError(filePath(directory, "segment", id), "it is missing");
+    }
+  }
+}
+
+/** Removes flushed logs, and what merges and flushes left when they were cut short. */
+export function removeLeftovers(
+  fileSystem: FileSystem,
+  directory: string,
+  names: readonly string[],
+  { storeId, firstLog, layout }: Manifest,
+): void {
+  const removeIfOurs = (kind: NumberedKind, number: number): void => {
+    const path = filePath(directory, kind, number);
+    if (isOurs(fileSystem, path, kind, storeId, number)) removeIfPossible(fileSystem, path);
+  };
+  for (const log of fileNumbers(names, "log")) if (log < firstLog) removeIfOurs("log", log);
+  for (const id of fileNumbers(names, "segment")) {
+    if (!layout.files.has(id)) removeIfOurs("segment", id);
+  }
+  if (names.includes(NEXT_MANIFEST_NAME)) {
+    removeIfPossible(fileSystem, join(directory, NEXT_MANIFEST_NAME));
+  }
+}
+
+/** A name is not proof. The header must be this store's, or never have reached the disk. */
+function isOurs(
+  fileSystem: FileSystem,
+  path: string,
+  kind: NumberedKind,
+  storeId: number,
+  number: number,
+): boolean {
+  try {
+    return withFile(fileSystem, path, "read", (file) => {
+      const bytes = new Uint8Array(Math.min(FILE_HEADER_BYTES, file.size()));
+      readFully(file, path, bytes, 0);
+      const header = decodeFileHeader(kind, bytes, path);
+      if (header === undefined) return bytes.every((byte) => byte === 0);
+      return header.storeId === storeId && header.number === number;
+    });
+  } catch {
+    return false;
+  }
+}

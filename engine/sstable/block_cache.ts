@@ -1,0 +1,63 @@
+import { EMPTY } from "../encoding/bytes.ts";
+
+/**
+ * Blocks in one ring of memory, oldest overwritten first. An address counts all the bytes that
+ * have passed through the ring, so a stale one is recognised by arithmetic: eviction costs nothing,
+ * and there is no object per block for the collector to trace.
+ */
+export class BlockCache {
+  bytes: Uint8Array = EMPTY;
+  /** The address of the ring's first byte on this lap. Address 0 is thus stale from the start. */
+  private lapStart: number;
+  private head = 0;
+
+  constructor(private readonly capacity: number) {
+    this.lapStart = capacity + 1;
+  }
+
+  get usedBytes(): number {
+    return this.hasWrapped ? this.capacity : this.head;
+  }
+
+  private get hasWrapped(): boolean {
+    return this.lapStart > this.capacity + 1;
+  }
+
+  /** One large block must not push out all the others. */
+  accepts(length: number): boolean {
+    return length * 8 <= this.capacity;
+  }
+
+  /** Where the block at `address` is in `bytes`, or -1 if it has been overwritten. */
+  locate(address: number): number {
+    const offset = address - this.lapStart;
+    if (offset >= 0) return offset;
+    return offset + this.capacity >= this.head ? offset + this.capacity : -1;
+  }
+
+  /** Whether the block at `offset` is soon to be overwritten, and so worth moving if it is hit. */
+  isAging(offset: number): boolean {
+    const ahead = offset >= this.head ? offset - this.head : offset + this.capacity - this.head;
+    return this.hasWrapped && ahead * 4 < this.capacity;
+  }
+
+  /** Claims `length` bytes, and returns their offset. */
+  allocate(length: number): number {
+    if (this.bytes === EMPTY) this.bytes = new Uint8Array(this.capacity);
+    if (this.head + length > this.capacity) {
+      this.lapStart += this.capacity;
+      this.head = 0;
+    }
+    this.head += length;
+    return this.head - length;
+  }
+
+  /** The address of the bytes just claimed at `offset`. */
+  addressOf(offset: number): number {
+    return this.lapStart + offset;
+  }
+
+  release(): void {
+    this.bytes = EMPTY;
+  }
+}

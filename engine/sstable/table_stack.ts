@@ -1,0 +1,24 @@
+import type { Cursor } from "../encoding/entry.ts";
+import type { KeyRange } from "../encoding/key_range.ts";
+import type { FileInfo } from "./file_info.ts";
+import type { TableCache } from "./table_cache.ts";
+import { TableCursor } from "./table_cursor.ts";
+
+/**
+ * Adds to `cursors` one for each of `files`, which go from newest to oldest. Each is confined to
+ * the part of `visible` that no newer file's range tombstones hide, so hidden blocks are not read.
+ */
+export function openTableCursors(
+  cache: TableCache,
+  files: readonly FileInfo[],
+  visible: readonly KeyRange[],
+  reverse: boolean,
+  cursors: Cursor[],
+): void {
+  for (const file of files) {
+    if (visible.length === 0) return;
+    const table = cache.table(file);
+    cursors.push(new TableCursor(cache, table, visible, reverse));
+    visible = table.index.deleted.subtractFrom(visible);
+  }
+}
