@@ -52,6 +52,13 @@ export function parseFlags<const F extends Flags>(
   for (const token of tokens) {
     if (token.kind === "positional") positionals.push(token.value);
     if (token.kind !== "option") continue;
+    if (/^-[\d.]+$/.test(spelled[token.index])) {
+      // A negative number, which `parseArgs` takes for a short flag per digit.
+      if (token === tokens.find(({ index }) => index === token.index)) {
+        positionals.push(spelled[token.index]);
+      }
+      continue;
+    }
     const typed = spelled[token.index].split("=")[0];
     if (!Object.hasOwn(flags, token.name) || /^-[^-]./.test(typed)) throw unknownFlag(typed, flags);
     if (Object.hasOwn(values, token.name)) throw new UsageError(`--${token.name} is given twice.`);

@@ -50,6 +50,10 @@ export function parseKeyed(line: Line, keyField: string): Entry {
 }
 
 function parseObject({ number, text }: Line): Fields {
+  // Before parsing, since an array that spans lines would only be called unfinished.
+  if (/^\s*\[/.test(text)) {
+    throw new LineError(number, "starts an array, not an object. Split it with: jq -c '.[]'");
+  }
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);
@@ -58,8 +62,7 @@ function parseObject({ number, text }: Line): Fields {
     throw new LineError(number, `is not JSON (${reason}). Each line must be one whole object`);
   }
   if (isObject(parsed)) return parsed;
-  const hint = Array.isArray(parsed) ? ". Split an array into lines with: jq -c '.[]'" : "";
-  throw new LineError(number, `holds ${excerpt(parsed)}, not a JSON object${hint}`);
+  throw new LineError(number, `holds ${excerpt(parsed)}, not a JSON object`);
 }
 
 function isObject(value: unknown): value is Fields {

@@ -19,7 +19,7 @@ export const put: Command = defineCommand({
   name: "put",
   operands: ["KEY", "[VALUE]"],
   summary: "Set a key, creating the store if there is none",
-  details: "Without VALUE, the value is standard input. Put -- before a key or value like -1.",
+  details: "Without VALUE, the value is standard input. Put -- before a value like -x.",
   flags: {
     "ttl-ms": { type: "integer", min: 1, help: "The key disappears after this long" },
     ...KEY_FLAGS,

@@ -12,7 +12,7 @@ const FLAGS = {
 const parse = (line, options?) => parseFlags(line.split(" "), FLAGS, options);
 
 Deno.test("flags take their types and defaults, in any order among the operands", () => {
-  assertEquals(parse("a --keys=1_000 -j --cache-bytes 1.5MiB b -- --dir"), {
+  assertEquals(parse("-11.5 --keys=1_000 -j --cache-bytes 1.5MiB b -- --dir"), {
     values: {
       "dir": undefined,
       "keys": 1000,
@@ -20,7 +20,7 @@ Deno.test("flags take their types and defaults, in any order among the operands"
       "mode": "safe",
       "json": true,
     },
-    positionals: ["a", "b", "--dir"],
+    positionals: ["-11.5", "b", "--dir"],
   });
 });
 
