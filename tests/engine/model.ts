@@ -1,0 +1,214 @@
+// Runs a history against a store and against a plain map, and compares every read.
+import { Buffer } from "node:buffer";
+import { runJob } from "../../engine/compaction/executor.ts";
+import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
+import { openIn } from "../../engine/open.ts";
+import { assertEquals } from "../assert.ts";
+import { ManualClock } from "../support/manual_clock.ts";
+import { assertFails, scratchDirectory } from "../support/stores.ts";
+
+// Keys and values are Latin-1 strings in the model, which sort as their bytes do.
+const toBytes = (data) => data === undefined ? undefined : Buffer.from(data, "latin1");
+const toText = (data) => data === undefined ? undefined : Buffer.from(data).toString("latin1");
+const encoded = (fields) =>
+  Object.fromEntries(
+    Object.entries(fields).map((
+      [name, field],
+    ) => [name, typeof field === "string" && name !== "type" ? toBytes(field) : field]),
+  );
+
+const inRange = (key, { start, end, prefix }) =>
+  key >= (start ?? "") && (end === undefined || key < end) && key.startsWith(prefix ?? "");
+
+/** Runs each job at once but holds its outcome back, so that histories overtake running jobs. */
+class HeldRunner {
+  held = [];
+
+  constructor(clock) {
+    this.clock = clock;
+  }
+
+  submit(job, done) {
+    const outcome = runJob(job, denoFileSystem, this.clock);
+    assertEquals(outcome.failure, undefined);
+    this.held.push(() => done(outcome));
+    // Only a caller who is really waiting lets the event loop turn.
+    this.clock.turn().then(() => this.deliver(0));
+  }
+
+  deliver(choice) {
+    this.held.splice(choice % this.held.length, 1)[0]?.();
+  }
+
+  block() {
+    this.deliver(0);
+  }
+
+  poll() {}
+  rest() {}
+  close() {}
+}
+
+class Expected {
+  constructor(entries, nowMs) {
+    this.entries = entries;
+    this.nowMs = nowMs;
+  }
+
+  get(key) {
+    const entry = this.entries.get(key);
+    return entry?.expiresAtMs > this.nowMs() ? entry.value : undefined;
+  }
+
+  scan({ reverse, limit, keysOnly, ...range }) {
+    const keys = [...this.entries.keys()].sort()
+      .filter((key) => inRange(key, range) && this.get(key) !== undefined);
+    return (reverse ? keys.reverse() : keys).slice(0, limit)
+      .map((key) => [key, keysOnly ? "" : this.get(key)]);
+  }
+
+  apply(operation) {
+    const { type, key, value, ttlMs = Infinity } = operation;
+    if (type === "put") this.entries.set(key, { value, expiresAtMs: this.nowMs() + ttlMs });
+    else if (type === "delete") this.entries.delete(key);
+    else {for (const held of this.entries.keys()) {
+        inRange(held, operation) && this.entries.delete(held);
+      }}
+  }
+
+  frozen() {
+    const nowMs = this.nowMs();
+    return new Expected(new Map(this.entries), () => nowMs);
+  }
+}
+
+const pairs = (entries) => Array.from(entries, ({ key, value }) => [toText(key), toText(value)]);
+
+class Run {
+  clock = new ManualClock();
+  expected = new Expected(new Map(), () => this.clock.nowMs());
+  /** Checks of snapshots and half-read scans, to be made after more has happened. */
+  deferred = [];
+
+  constructor(path, options, seen) {
+    Object.assign(this, { path, options, seen });
+  }
+
+  async open() {
+    this.runner = new HeldRunner(this.clock);
+    const environment = { fileSystem: denoFileSystem, clock: this.clock, runner: this.runner };
+    this.db = await openIn(environment, this.path, this.options);
+  }
+
+  async close() {
+    await this.checkDeferred();
+    await this.checkAll(this.db, this.expected);
+    const { totals, switches } = this.db.stats();
+    for (const name in this.seen) this.seen[name] += totals[name] ?? switches[name];
+    await this.db.close();
+  }
+
+  async checkAll(reader, expected) {
+    assertEquals(pairs(reader.scanSync()), expected.scan({}));
+    const keys = [...this.expected.entries.keys(), ...expected.entries.keys()];
+    const values = await reader.getMany(keys.map(toBytes));
+    assertEquals(values.map(toText), keys.map((key) => expected.get(key)));
+  }
+
+  async checkDeferred() {
+    for (const check of this.deferred.splice(0)) await check();
+  }
+
+  write({ operation }) {
+    const { type, key, value, ttlMs, ...range } = encoded(operation);
+    this.expected.apply(operation);
+    if (type === "put") return this.db.put(key, value, { ttlMs });
+    return type === "delete" ? this.db.delete(key) : this.db.deleteRange(range);
+  }
+
+  batch({ operations }) {
+    for (const operation of operations) this.expected.apply(operation);
+    return this.db.batch(operations.map(encoded));
+  }
+
+  swap({ key, guess, operations }) {
+    const value = guess === "right" ? this.expected.get(key) : guess;
+    const write = () =>
+      this.db.batch(operations.map(encoded), { expect: [encoded({ key, value })] });
+    if (value !== this.expected.get(key)) return assertFails(write, "CONFLICT");
+    for (const operation of operations) this.expected.apply(operation);
+    return write();
+  }
+
+  get({ key }) {
+    assertEquals(toText(this.db.getSync(toBytes(key))), this.expected.get(key));
+  }
+
+  async scan({ options }) {
+    const expected = this.expected.scan(options);
+    assertEquals(pairs(await Array.fromAsync(this.db.scan(encoded(options)))), expected);
+  }
+
+  async count({ range }) {
+    const { length } = this.expected.scan(range);
+    assertEquals(await this.db.count(encoded(range)), length);
+  }
+
+  slowScan({ options }) {
+    const expected = this.expected.scan(options);
+    const scan = this.db.scanSync(encoded(options));
+    const { value: first } = scan.next();
+    this.deferred.push(() => assertEquals(pairs(first ? [first, ...scan] : []), expected));
+  }
+
+  snapshot({ options }) {
+    const [view, expected] = [this.db.snapshot(), this.expected.frozen()];
+    this.deferred.push(async () => {
+      assertEquals(pairs(view.scanSync(encoded(options))), expected.scan(options));
+      await this.checkAll(view, expected);
+      view.close();
+    });
+  }
+
+  /** Enough reads, over enough ticks, for the controller to act on. */
+  readBurst({ keys }) {
+    for (let tick = 0; tick < 4; tick++) {
+      for (let i = 0; i < 60; i++) this.get({ key: keys[i % keys.length] });
+      this.clock.advance(250);
+    }
+  }
+
+  /** Enough writes to undo that: far more bytes than a model needs to hold. */
+  async writeBurst({ keys }) {
+    for (let i = 0; i < 30; i++) {
+      const value = String(i).repeat(300);
+      await this.write({ operation: { type: "put", key: keys[i % keys.length], value } });
+    }
+    this.clock.advance(250);
+  }
+
+  wait = ({ durationMs }) => this.clock.advance(durationMs);
+  deliver = ({ choice }) => this.runner.deliver(choice);
+  flush = () => this.db.flush();
+  compact = ({ range }) => this.db.compact(encoded(range));
+  settle = () => this.db.settle();
+
+  async reopen() {
+    await this.close();
+    await this.open();
+  }
+}
+
+/** Adds to each counter in `seen` what the store's statistics say of it. */
+export async function runHistory(options, steps, seen = {}) {
+  using directory = scratchDirectory();
+  const run = new Run(directory.path, options, seen);
+  await run.open();
+  try {
+    for (const step of steps) await run[step.action](step);
+    await run.reopen();
+    await run.close();
+  } finally {
+    await run.db.close();
+  }
+}
