@@ -1,0 +1,143 @@
+/** A client's channel to a server: carries calls, and outlives the connections beneath it. */
+
+import { Buffer } from "node:buffer";
+import { invalidArgument } from "../engine/errors.ts";
+import { fromStatus } from "./failures.ts";
+import { grpc } from "./grpc.ts";
+import * as limits from "./limits.ts";
+import type { Method, Reply, Request, UnaryMethod } from "./messages.ts";
+import { storeService } from "./schema.ts";
+import type { ConnectOptions } from "./types.ts";
+
+type ScanMethod = grpc.MethodDefinition<unknown, Reply<"Scan">>;
+
+const DEFAULT_RECONNECT_MS = 10_000;
+
+const CHANNEL_OPTIONS: grpc.ChannelOptions = {
+  "grpc.max_receive_message_length": limits.MAX_MESSAGE_BYTES,
+  // Deno can abort when a GOAWAY reaches a connection that has been idle for minutes
+  // (denoland/deno#36788), so the client hangs up first. The next call connects again.
+  "grpc.client_idle_timeout_ms": 5_000,
+  "grpc.initial_reconnect_backoff_ms": 50,
+  "grpc.max_reconnect_backoff_ms": 1_000,
+  "grpc.dns_min_time_between_resolutions_ms": 1_000,
+  "grpc.keepalive_time_ms": limits.KEEPALIVE_MS,
+  "grpc.keepalive_timeout_ms": limits.KEEPALIVE_TIMEOUT_MS,
+  "grpc-node.flow_control_window": limits.MAX_SCAN_MESSAGE_BYTES,
+  // Clients of one address would otherwise share a connection, which `close` could not end.
+  "grpc.use_local_subchannel_pool": 1,
+  "grpc.service_config_disable_resolution": 1,
+  "grpc.enable_http_proxy": 0,
+  "grpc.enable_channelz": 0,
+};
+
+/** Sent again if the connection breaks under them. A write is not: it may have been applied. */
+const READS: ReadonlySet<Method> = new Set(["Get", "GetMany", "Count", "ApproximateSize", "Stats"]);
+
+export class Connection {
+  readonly address: string;
+  readonly #client: grpc.Client;
+  readonly #metadata = new grpc.Metadata();
+  readonly #reconnectMs: number;
+
+  constructor(address: string, options: ConnectOptions) {
+    this.address = address;
+    this.#reconnectMs = options.reconnectMs ?? DEFAULT_RECONNECT_MS;
+    if (options.token !== undefined) this.#metadata.set("authorization", `Bearer ${options.token}`);
+    this.#client = new grpc.Client(`dns:${address}`, credentials(options), CHANNEL_OPTIONS);
+  }
+
+  /** Makes a call that changes nothing, without waiting for a server to appear. */
+  async probe(): Promise<void> {
+    try {
+      const deadline = Date.now() + Math.max(this.#reconnectMs, DEFAULT_RECONNECT_MS);
+      await this.#send("GetMany", encode("GetMany", { keys: [] }), { deadline });
+    } catch (status) {
+      throw fromStatus(status as grpc.ServiceError, this.address);
+    }
+  }
+
+  async call<Name extends UnaryMethod>(name: Name, request: Request<Name>): Promise<Reply<Name>> {
+    const message = encode(name, request);
+    for (let retries = READS.has(name) ? 1 : 0;; retries--) {
+      if (!this.#isReady()) await this.#reconnect();
+      try {
+        return await this.#send(name, message);
+      } catch (error) {
+        const status = error as grpc.ServiceError;
+        if (retries === 0 || !isConnectionLoss(status)) throw fromStatus(status, this.address);
+      }
+    }
+  }
+
+  async scan(request: Request<"Scan">): Promise<grpc.ClientReadableStream<Reply<"Scan">>> {
+    const message = encode("Scan", request);
+    if (!this.#isReady()) await this.#reconnect();
+    const { path, responseDeserialize } = storeService.Scan as ScanMethod;
+    return this.#client
+      .makeServerStreamRequest(path, asIs, responseDeserialize, message, this.#metadata);
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+
+  #isReady(): boolean {
+    return this.#client.getChannel().getConnectivityState(false) === grpc.connectivityState.READY;
+  }
+
+  /** Resolves on failure too: the call then fails at once, with the reason that this one lacks. */
+  #reconnect(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#client.waitForReady(Date.now() + this.#reconnectMs, () => resolve());
+    });
+  }
+
+  #send<Name extends UnaryMethod>(
+    name: Name,
+    message: Buffer,
+    options: grpc.CallOptions = {},
+  ): Promise<Reply<Name>> {
+    const { path, responseDeserialize } = storeService[name];
+    return new Promise((resolve, reject) => {
+      this.#client.makeUnaryRequest(
+        path,
+        asIs,
+        responseDeserialize,
+        message,
+        this.#metadata,
+        options,
+        (error, reply) => error ? reject(error) : resolve(reply as Reply<Name>),
+      );
+    });
+  }
+}
+
+/** Encoding before any wait is what frees the caller's buffers as soon as the call returns. */
+function encode<Name extends Method>(name: Name, request: Request<Name>): Buffer {
+  const message = storeService[name].requestSerialize(request);
+  if (message.length <= limits.MAX_MESSAGE_BYTES) return message;
+  throw invalidArgument(
+    `Cannot send a request of ${message.length} bytes: the limit is ${limits.MAX_MESSAGE_BYTES}.`,
+  );
+}
+
+function asIs(message: Buffer): Buffer {
+  return message;
+}
+
+/** The client never cancels a unary call, so CANCELLED means that its connection was cut. */
+function isConnectionLoss({ code }: grpc.StatusObject): boolean {
+  return code === grpc.status.UNAVAILABLE || code === grpc.status.CANCELLED;
+}
+
+function credentials({ tls }: ConnectOptions): grpc.ChannelCredentials {
+  if (!tls) return grpc.credentials.createInsecure();
+  const { ca, key, cert } = tls === true ? {} : tls;
+  const pem = (text?: string): Buffer | null => text === undefined ? null : Buffer.from(text);
+  try {
+    return grpc.credentials.createSsl(pem(ca), pem(key), pem(cert));
+  } catch (error) {
+    throw invalidArgument(`Cannot use the TLS options: ${(error as Error).message}`);
+  }
+}

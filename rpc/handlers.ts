@@ -1,0 +1,115 @@
+/** What each unary RPC does to the store. */
+
+import { join } from "node:path";
+import { invalidArgument } from "../engine/errors.ts";
+import { MIB } from "../engine/limits.ts";
+import type { DeleteRange, Operation, Range, Store } from "../engine/types.ts";
+import { Refusal } from "./failures.ts";
+import { grpc } from "./grpc.ts";
+import { MAX_GET_MANY_BYTES } from "./limits.ts";
+import type * as wire from "./messages.ts";
+import type { ScanSlots } from "./scan_slots.ts";
+import { statsToMessage } from "./stats_message.ts";
+
+export type Handlers = {
+  [Name in wire.UnaryMethod]: (
+    request: wire.Request<Name>,
+  ) => wire.Reply<Name> | Promise<wire.Reply<Name>>;
+};
+
+export function unaryHandlers(store: Store, slots: ScanSlots, backupDir?: string): Handlers {
+  return {
+    Get: ({ key }) => toResult(store.getSync(key)),
+    GetMany: async ({ keys }) => ({ results: await readMany(store, keys) }),
+    Put: (request) =>
+      store.put(request.key, request.value, {
+        ttlMs: request.ttlMs || undefined,
+        expiresAtMs: request.expiresAtMs || undefined,
+        sync: request.sync || undefined,
+      }),
+    Delete: ({ key, sync }) => store.delete(key, { sync: sync || undefined }),
+    DeleteRange: (request) =>
+      store.deleteRange(toDeleteRange(request), { sync: request.sync || undefined }),
+    Batch: ({ operations, expect, sync }) =>
+      store.batch(operations.map(toOperation), {
+        expect: expect.map(({ key, value }) => ({ key, value })),
+        sync: sync || undefined,
+      }),
+    Count: async (request) => {
+      using _slot = slots.take();
+      return { count: await store.count(toRange(request)) };
+    },
+    ApproximateSize: async (request) => ({ bytes: await store.approximateSize(toRange(request)) }),
+    Flush: () => store.flush(),
+    Compact: (request) => store.compact(toRange(request)),
+    Settle: () => store.settle(),
+    Checkpoint: ({ name }) => store.checkpoint(checkpointPath(backupDir, name)),
+    Stats: () => statsToMessage(store.stats()),
+  };
+}
+
+/** On the wire an empty bound is no bound. */
+export function toRange({ start, end, prefix }: wire.RangeMessage): Range {
+  return {
+    start: start.length > 0 ? start : undefined,
+    end: end.length > 0 ? end : undefined,
+    prefix: prefix.length > 0 ? prefix : undefined,
+  };
+}
+
+function toDeleteRange(message: wire.DeleteRangeMessage): DeleteRange {
+  return { ...toRange(message), all: message.all || undefined };
+}
+
+function toOperation(message: wire.OperationMessage, index: number): Operation {
+  const { put, deleteRange } = message;
+  if (put) {
+    const [ttlMs, expiresAtMs] = [put.ttlMs || undefined, put.expiresAtMs || undefined];
+    return { type: "put", key: put.key, value: put.value, ttlMs, expiresAtMs };
+  }
+  if (message.delete) return { type: "delete", key: message.delete.key };
+  if (deleteRange) return { type: "deleteRange", ...toDeleteRange(deleteRange) };
+  throw invalidArgument(
+    `Cannot apply the batch: operation ${index} is empty. Set put, delete or delete_range.`,
+  );
+}
+
+function toResult(value: Uint8Array | undefined): wire.GetResult {
+  return value === undefined ? {} : { found: true, value };
+}
+
+/** Key by key, so that a reply too large to send is refused before it is all in memory. */
+async function readMany(store: Store, keys: Uint8Array[]): Promise<wire.GetResult[]> {
+  using view = store.snapshot();
+  const results = [];
+  let bytes = 0;
+  for (const key of keys) {
+    const value = await view.get(key);
+    bytes += value?.length ?? 0;
+    if (bytes > MAX_GET_MANY_BYTES) {
+      throw new Refusal(
+        grpc.status.RESOURCE_EXHAUSTED,
+        "INVALID_ARGUMENT",
+        `Cannot get ${keys.length} keys at once: their values exceed ` +
+          `${MAX_GET_MANY_BYTES / MIB} MiB. Ask for fewer.`,
+      );
+    }
+    results.push(toResult(value));
+  }
+  return results;
+}
+
+function checkpointPath(backupDir: string | undefined, name: string): string {
+  if (backupDir === undefined) {
+    throw new Refusal(
+      grpc.status.FAILED_PRECONDITION,
+      "INVALID_ARGUMENT",
+      "Cannot make a checkpoint: the server has nowhere to put it. Start it with --backup-dir.",
+    );
+  }
+  if (/^[A-Za-z0-9][\w.-]{0,127}$/.test(name)) return join(backupDir, name);
+  throw invalidArgument(
+    `Cannot name a checkpoint ${JSON.stringify(name.slice(0, 130))}: give a name, not a path, ` +
+      'of up to 128 letters, digits, ".", "_" and "-" that starts with a letter or a digit.',
+  );
+}

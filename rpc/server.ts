@@ -1,0 +1,106 @@
+/** The gRPC server: binds, secures and drains. */
+
+import { Buffer } from "node:buffer";
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { AmethystError, invalidArgument } from "../engine/errors.ts";
+import type { Store } from "../engine/types.ts";
+import { checkAccess, DEFAULT_HOST, formatAddress, type ServerTls } from "./access.ts";
+import { grpc } from "./grpc.ts";
+import * as limits from "./limits.ts";
+import { addHealth, addReflection } from "./standard_services.ts";
+import { addStoreService } from "./store_service.ts";
+import { tokenGate } from "./token_gate.ts";
+import type { RunningServer, ServerOptions } from "./types.ts";
+
+export type { RunningServer, ServerOptions };
+
+const DEFAULT_PORT = 50051;
+const DEFAULT_DRAIN_MS = 10_000;
+
+/**
+ * Serves a store. Writes are as durable as the store's `sync` option makes them, and closing the
+ * store, after the server, is left to the caller.
+ */
+export async function startServer(
+  store: Store,
+  options: ServerOptions = {},
+): Promise<RunningServer> {
+  checkAccess(options);
+  const { host = DEFAULT_HOST, token, drainMs = DEFAULT_DRAIN_MS } = options;
+  const credentials = serverCredentials(options.tls);
+  const server = new grpc.Server({
+    "grpc.max_receive_message_length": limits.MAX_MESSAGE_BYTES,
+    "grpc.max_concurrent_streams": limits.MAX_CALLS_PER_CONNECTION,
+    "grpc.keepalive_time_ms": limits.KEEPALIVE_MS,
+    "grpc.keepalive_timeout_ms": limits.KEEPALIVE_TIMEOUT_MS,
+    "grpc.enable_channelz": 0,
+    interceptors: token === undefined ? [] : [tokenGate(token)],
+  });
+  addStoreService(server, store, options);
+  addReflection(server);
+  const announceShutdown = addHealth(server);
+  const port = await bind(server, formatAddress(host, options.port ?? DEFAULT_PORT), credentials);
+
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    if (!closing) announceShutdown();
+    return closing ??= drain(server, drainMs);
+  };
+  return { address: formatAddress(host, port), port, close, [Symbol.asyncDispose]: close };
+}
+
+function serverCredentials(tls: ServerTls | undefined): grpc.ServerCredentials {
+  if (!tls) return grpc.ServerCredentials.createInsecure();
+  checkTls(tls);
+  const pair = { cert_chain: Buffer.from(tls.cert), private_key: Buffer.from(tls.key) };
+  const authority = tls.ca === undefined ? null : Buffer.from(tls.ca);
+  return grpc.ServerCredentials.createSsl(authority, [pair], authority !== null);
+}
+
+/** Otherwise the server would start, and fail every handshake without a word. */
+function checkTls({ cert, key, ca }: ServerTls): void {
+  const parse = <Parsed>(what: string, read: () => Parsed): Parsed => {
+    try {
+      return read();
+    } catch {
+      throw invalidArgument(`Cannot use the TLS ${what}: it is not an unencrypted PEM ${what}.`);
+    }
+  };
+  const certificate = parse("certificate", () => new X509Certificate(cert));
+  if (!certificate.checkPrivateKey(parse("key", () => createPrivateKey(key)))) {
+    throw invalidArgument("Cannot use the TLS key: it does not belong to the certificate.");
+  }
+  if (ca !== undefined) parse("CA certificate", () => new X509Certificate(ca));
+}
+
+function bind(
+  server: grpc.Server,
+  address: string,
+  credentials: grpc.ServerCredentials,
+): Promise<number> {
+  // grpc-js would print a failure to bind as well as report it.
+  if (!Deno.env.has("GRPC_VERBOSITY")) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
+  return new Promise((resolve, reject) => {
+    server.bindAsync(address, credentials, (cause, port) => {
+      if (!cause) return resolve(port);
+      server.forceShutdown();
+      const problem = cause.message.includes("EADDRINUSE")
+        ? "the port is in use. Stop what is using it, or choose another with --port."
+        : /errors: \[(.*)\]$/.exec(cause.message)?.[1] ?? cause.message;
+      reject(new AmethystError("IO", `Cannot listen on ${address}: ${problem}`, { cause }));
+    });
+  });
+}
+
+function drain(server: grpc.Server, deadlineMs: number): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => {
+      server.forceShutdown();
+      resolve();
+    }, deadlineMs);
+    server.tryShutdown(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
