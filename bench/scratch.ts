@@ -19,14 +19,18 @@ export async function inScratchDirectory<Result>(
   }
 }
 
-/** The total length of the files under a directory. */
+/** The total length of the files under a directory, without the holes of sparse ones. */
 export function directoryBytes(directory: string): number {
   let bytes = 0;
   for (const entry of Deno.readDirSync(directory)) {
     const path = `${directory}/${entry.name}`;
-    bytes += entry.isDirectory ? directoryBytes(path) : Deno.statSync(path).size;
+    bytes += entry.isDirectory ? directoryBytes(path) : fileBytes(Deno.statSync(path));
   }
   return bytes;
+}
+
+function fileBytes({ size, blocks }: Deno.FileInfo): number {
+  return blocks === null ? size : Math.min(size, blocks * 512);
 }
 
 function remove(directory: string): void {

@@ -21,3 +21,11 @@ export function markdownTable(header: string[], rows: string[][]): string {
     .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
     .join("\n");
 }
+
+/** Says how many runs the medians have, given the name of each run's case. */
+export function runsBehind(cases: string[]): string {
+  const sizes = [...Map.groupBy(cases, (name) => name).values()].map((group) => group.length);
+  const [fewest, most] = [Math.min(...sizes), Math.max(...sizes)];
+  if (most <= 1) return "single runs";
+  return `medians of ${fewest === most ? most : `${fewest} to ${most}`} runs`;
+}

@@ -1,0 +1,38 @@
+/** The server of the gRPC rows. It prints its address, and ends when its standard input does. */
+import { promisify } from "node:util";
+import { open } from "../../../mod.ts";
+import { grpc } from "../../../rpc/grpc.ts";
+import { storeService } from "../../../rpc/schema.ts";
+import { startServer } from "../../../rpc/server.ts";
+import { valueOf } from "../rows/operations.ts";
+
+const HOST = "127.0.0.1";
+
+async function serveStore(directory: string): Promise<void> {
+  await using store = await open(directory);
+  await using server = await startServer(store, { host: HOST, port: 0 });
+  await announceAndWait(server.port);
+}
+
+/** The same service and transport with nothing behind them: the most that Get could reach. */
+async function serveNothing(): Promise<void> {
+  const always = (reply: object): grpc.handleUnaryCall<unknown, object> => (_call, respond) =>
+    respond(null, reply);
+  const server = new grpc.Server({ "grpc.enable_channelz": 0 });
+  server.addService(storeService, {
+    Get: always({ found: true, value: valueOf(0) }),
+    // The client's first call, with which it checks the connection.
+    GetMany: always({ results: [] }),
+  });
+  const bind = promisify(server.bindAsync.bind(server));
+  await announceAndWait(await bind(`${HOST}:0`, grpc.ServerCredentials.createInsecure()));
+  server.forceShutdown();
+}
+
+function announceAndWait(port: number): Promise<void> {
+  console.log(`${HOST}:${port}`);
+  return Deno.stdin.readable.pipeTo(new WritableStream());
+}
+
+const [kind, directory] = Deno.args;
+await (kind === "empty" ? serveNothing() : serveStore(directory));

@@ -1,0 +1,60 @@
+/** The comparison as a picture: a panel of bars for each operation. */
+import { type Chart, CHART_WIDTH, INK, VIOLET } from "../../report/chart.ts";
+import type { Results } from "../../report/results_file.ts";
+import { count } from "../../report/text.ts";
+import { ROWS } from "../rows/catalog.ts";
+import type { Run } from "../rows/job.ts";
+import { STORES } from "../stores/catalog.ts";
+import { Medians, rounded } from "./medians.ts";
+
+const PANELS_ACROSS = 3;
+const PANEL_WIDTH = (CHART_WIDTH - 16) / PANELS_ACROSS;
+const BAR_HEIGHT = 19;
+const GREY = "#a8b1bb";
+
+/** `undefined` if the runs hold nothing to compare. */
+export function throughputChart({ keys, runs }: Results<Run>): Chart | undefined {
+  const medians = new Medians(runs);
+  const { stores } = medians;
+  const rows = medians.rows.filter((row) => !ROWS[row].stores);
+  if (rows.length === 0 || stores.length < 2) return undefined;
+  const height = stores.length * BAR_HEIGHT;
+  const corners = rows.map((_, panel) => ({
+    left: 16 + (panel % PANELS_ACROSS) * PANEL_WIDTH,
+    top: 76 + Math.floor(panel / PANELS_ACROSS) * (height + 48),
+  }));
+  return {
+    title: "Amethyst beside its peers",
+    subtitle: `${count(keys)} keys, 256 B values. Thousands a second; longer is better. ` +
+      "Each panel has its own scale.",
+    height: corners.at(-1)!.top + height + 44,
+    captions: rows.map((row, panel) => ({ text: ROWS[row].title, ...corners[panel] })),
+    option: {
+      grid: corners.map(({ left, top }) => ({
+        left: left + 90,
+        top: top + 26,
+        width: PANEL_WIDTH - 145,
+        height,
+      })),
+      xAxis: rows.map((_, gridIndex) => ({ gridIndex, show: false, max: "dataMax" })),
+      yAxis: rows.map((_, gridIndex) => ({
+        gridIndex,
+        type: "category",
+        inverse: true,
+        axisLabel: { interval: 0 },
+        data: stores.map((store) => STORES[store].title),
+      })),
+      series: rows.map((row, panel) => ({
+        type: "bar",
+        xAxisIndex: panel,
+        yAxisIndex: panel,
+        label: { show: true, position: "right", color: INK },
+        data: stores.map((store) => ({
+          value: medians.of(row, store) || 0,
+          label: { formatter: rounded(medians.of(row, store) / 1000) },
+          itemStyle: { color: store === "amethyst" ? VIOLET : GREY },
+        })),
+      })),
+    },
+  };
+}

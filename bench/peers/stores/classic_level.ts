@@ -1,0 +1,47 @@
+import { ClassicLevel } from "npm:classic-level@3.0.0";
+import type { OpenPeer } from "./peer.ts";
+
+const ENTRIES_PER_READ = 1000;
+const decoder = new TextDecoder();
+
+export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
+  const db = new ClassicLevel<Uint8Array, Uint8Array>(directory, {
+    // Its native format: any other is converted on each call.
+    keyEncoding: "buffer",
+    valueEncoding: "buffer",
+    cacheSize: cacheBytes,
+    writeBufferSize: 32 * 2 ** 20,
+  });
+  await db.open();
+  // Calls without options take a faster path.
+  const writeOptions = sync ? { sync } : undefined;
+  return {
+    batch(pairs): Promise<void> {
+      const batch = db.batch();
+      for (const { key, value } of pairs) batch.put(key, value);
+      return batch.write(writeOptions!);
+    },
+    put: (key, value) => db.put(key, value, writeOptions!),
+    get: (key) => db.getSync(key),
+    async scan(start, limit): Promise<number> {
+      const iterator = db.iterator<string, Uint8Array>({
+        gte: decoder.decode(start),
+        limit,
+        // A string for each key costs less than a buffer, which makes scans half as fast again.
+        keyEncoding: "utf8",
+        // The default of 16 KiB would cut each nextv short.
+        highWaterMarkBytes: 2 ** 20,
+      });
+      let bytes = 0;
+      for (let left = limit; left > 0;) {
+        const entries = await iterator.nextv(ENTRIES_PER_READ);
+        if (entries.length === 0) break;
+        for (const [, value] of entries) bytes += value.length;
+        left -= entries.length;
+      }
+      await iterator.close();
+      return bytes;
+    },
+    close: () => db.close(),
+  };
+};

@@ -1,0 +1,5 @@
+/** The middle value, or the mean of the middle two. `NaN` if there are none. */
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
