@@ -1,0 +1,68 @@
+/** Builds the npm-style tarball: `deno pack`, and what it cannot do for this package. */
+import { cpSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { describeFlags, parseFlags } from "../cli/flags.ts";
+import { reportFailure } from "../cli/failure.ts";
+import config from "../deno.json" with { type: "json" };
+
+const ROOT = join(import.meta.dirname!, "..");
+const SHIPPED = /^(cli|engine|level|protos|rpc|mod\.ts|main\.ts|README\.md|LICENSE)$/;
+const WORKER = "engine/compaction/worker.ts";
+const WORKER_EXPORT = "./worker";
+
+const FLAGS = {
+  out: {
+    type: "string",
+    placeholder: "FILE",
+    default: `${config.name.slice(1).replace("/", "-")}-${config.version}.tgz`,
+    help: "Where to write the tarball",
+  },
+  help: { type: "boolean", short: "h", help: "Print this help" },
+} as const;
+
+async function pack(tarball: string): Promise<void> {
+  const stage = await Deno.makeTempDir({ prefix: "amethyst-pack-" });
+  try {
+    await copySources(stage);
+    await run(stage, Deno.execPath(), "pack", "--quiet", "--allow-dirty", "--output=draft.tgz");
+    await run(stage, "tar", "-xzf", "draft.tgz");
+    await finishPackage(join(stage, "package"));
+    await run(stage, "tar", "-czf", "final.tgz", "package");
+    await Deno.copyFile(join(stage, "final.tgz"), tarball);
+  } finally {
+    await Deno.remove(stage, { recursive: true });
+  }
+}
+
+/** `deno pack` compiles only what is imported, so the copy exports the Worker for the moment. */
+async function copySources(stage: string): Promise<void> {
+  for await (const { name } of Deno.readDir(ROOT)) {
+    if (SHIPPED.test(name)) cpSync(join(ROOT, name), join(stage, name), { recursive: true });
+  }
+  const exports = { ...config.exports, [WORKER_EXPORT]: `./${WORKER}` };
+  await Deno.writeTextFile(join(stage, "deno.json"), JSON.stringify({ ...config, exports }));
+}
+
+async function finishPackage(directory: string): Promise<void> {
+  const path = join(directory, "package.json");
+  const manifest = JSON.parse(await Deno.readTextFile(path));
+  delete manifest.exports[WORKER_EXPORT];
+  // `deno pack` widens each pinned version to a range, which no test has run against.
+  for (const [name, range] of Object.entries<string>(manifest.dependencies)) {
+    manifest.dependencies[name] = range.replace(/^\^/, "");
+  }
+  await Deno.writeTextFile(path, JSON.stringify(manifest, null, 2) + "\n");
+}
+
+async function run(cwd: string, program: string, ...args: string[]): Promise<void> {
+  const { success } = await new Deno.Command(program, { args, cwd }).spawn().status;
+  if (!success) throw new Error(`Cannot pack: "${program} ${args.join(" ")}" failed.`);
+}
+
+try {
+  const { values } = parseFlags(Deno.args, FLAGS);
+  if (values.help) console.log(`Usage: deno task pack [FLAGS]\n\n${describeFlags(FLAGS)}`);
+  else await pack(values.out).then(() => console.log(resolve(values.out)));
+} catch (error) {
+  Deno.exit(reportFailure(error));
+}
