@@ -46,7 +46,8 @@ function amplification(contests: Contest[], conditions: string): Chart {
       nameGap: 22,
       splitNumber: 3,
       minInterval: 1,
-      boundaryGap: [0, "10%"],
+      max: ({ max }: { max: number }) => Math.ceil(max * 1.1),
+      axisLabel: { showMaxLabel: false },
     }));
   // Outlines of different sizes, so that strategies with equal figures stay visible.
   const marks = {

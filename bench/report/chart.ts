@@ -26,7 +26,14 @@ export function saveChart(
     backgroundColor: "#ffffff",
     textStyle: { fontFamily: "Helvetica, Arial, sans-serif" },
     title: [
-      { text: title, subtext: subtitle, left: 16, top: 12, textStyle: { color: INK } },
+      {
+        text: title,
+        subtext: subtitle,
+        left: 16,
+        top: 12,
+        textStyle: { color: INK },
+        subtextStyle: { color: "#59636e" },
+      },
       ...(captions ?? []).map((at) => ({ ...at, textStyle: { color: INK, fontSize: 13 } })),
     ],
     ...option,

@@ -26,8 +26,8 @@ const AGAINST_ITSELF: [RowName, number, RowName, string][] = [
   ["grpc-scan", 15, "grpc-get", "unary Get"],
 ];
 
-/** The one being written and the one being flushed, at the default size. */
-const MEMTABLES_BYTES = 2 * 32 * MIB;
+/** The one being written and two that wait for their flush, at the default size. */
+const MEMTABLES_BYTES = 3 * 32 * MIB;
 const OTHER_MEMORY_BYTES = 250e6;
 
 export function speedTargets(medians: Medians): Target[] {
@@ -52,7 +52,7 @@ export function scaleTargets(medians: Medians, standard: Medians | undefined): T
   const memory = (["random-writes", "load", "get-small-cache"] as const).map((row) => {
     const boundMib = Math.floor((cacheBytesOf(row) + MEMTABLES_BYTES + OTHER_MEMORY_BYTES) / MIB);
     const peakMib = medians.of(row, "amethyst", "peak_memory_bytes") / MIB;
-    return atMost(ROWS[row].title, peakMib, boundMib, " MiB: cache, two memtables and 250 MB");
+    return atMost(ROWS[row].title, peakMib, boundMib, " MiB: cache, three memtables and 250 MB");
   });
   const rates = (["random-writes", "load", "get-small-cache"] as const).flatMap((row) => {
     if (!standard) return [];

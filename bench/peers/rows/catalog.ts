@@ -35,7 +35,8 @@ const putThenScan: Step = async (operations) => {
 const LATENCY = { stores: ["amethyst", "classic-level"] } satisfies Partial<Row>;
 const GRPC = { stores: ["amethyst"], server: "store" } satisfies Partial<Row>;
 const WARM = { measure: warmed(timed(get)), loaded: true, cacheBytes: 384 * MIB };
-const UNARY = { callers: 64 };
+/** grpc-js has many times the code of a store to compile, in two processes. */
+const UNARY = { callers: 64, warmUpShare: 2 };
 
 const rows = {
   "random-writes": { title: "Random writes, batches of 1,000", measure: randomWrites },
@@ -78,7 +79,7 @@ const rows = {
   "grpc-batch": {
     ...GRPC,
     title: "gRPC Batch of 1,000, entries",
-    measure: timed(batch, { callers: 4, entriesPerStep: BATCH_KEYS }),
+    measure: timed(batch, { callers: 4, entriesPerStep: BATCH_KEYS, warmUpShare: 1 }),
   },
   // Last of the rows that use the loaded store, because it changes that store.
   "put-and-scan": {

@@ -54,7 +54,7 @@ function slowestShare(callsMs: Float32Array): number | undefined {
     const window = Math.floor((elapsedMs += callMs) / WINDOW_MS);
     if (window < windows.length) windows[window]++;
   }
-  return Math.min(...windows) / (callsMs.length * WINDOW_MS / totalMs);
+  return Math.min(...windows) * windows.length / windows.reduce((sum, calls) => sum + calls);
 }
 
 /** Returns a function that stops, and gives the longest gap between ticks of a 1 ms timer. */

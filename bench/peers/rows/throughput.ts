@@ -7,15 +7,19 @@ import { shuffle } from "./shuffle.ts";
 export type Measure = (peer: Peer, job: Job) => Promise<Figures>;
 export type Step = (operations: Operations) => unknown;
 
-/** Lets the compiler reach its fast tier before the clock starts, as a share of the timed part. */
-const WARM_UP_SHARE = 0.2;
 const RANDOM_WRITES_MS_PER_KEY = 0.01;
 const LEAST_RANDOM_WRITES_MS = 10_000;
 const CACHE_FILL_MS = 5000;
 const LAYOUT_GETS = 20_000;
 
-/** Repeats a step for the job's seconds, from each of several concurrent callers. */
-export function timed(step: Step, { callers = 1, entriesPerStep = 1 } = {}): Measure {
+/**
+ * Repeats a step for the job's seconds, from each of several concurrent callers. First it warms up
+ * for a share of that time, so that the compiler has reached its fast tier.
+ */
+export function timed(
+  step: Step,
+  { callers = 1, entriesPerStep = 1, warmUpShare = 0.2 } = {},
+): Measure {
   return async (peer, job) => {
     const all = Array.from({ length: callers }, (_, caller) => new Operations(peer, job, caller));
     const rateOver = async (durationMs: number): Promise<number> => {
@@ -25,7 +29,7 @@ export function timed(step: Step, { callers = 1, entriesPerStep = 1 } = {}): Mea
       );
       return perSecond(entriesPerStep * counts.reduce((sum, count) => sum + count), startMs);
     };
-    await rateOver(job.seconds * 1000 * WARM_UP_SHARE);
+    await rateOver(job.seconds * 1000 * warmUpShare);
     return { per_sec: await rateOver(job.seconds * 1000) };
   };
 }

@@ -27,7 +27,7 @@ export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
       const iterator = db.iterator<string, Uint8Array>({
         gte: decoder.decode(start),
         limit,
-        // A string for each key costs less than a buffer, which makes scans half as fast again.
+        // A string for each key costs less than a buffer: it scans 1.5 times as fast.
         keyEncoding: "utf8",
         // The default of 16 KiB would cut each nextv short.
         highWaterMarkBytes: 2 ** 20,

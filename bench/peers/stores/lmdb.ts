@@ -4,7 +4,7 @@ import type { OpenPeer } from "./peer.ts";
 export const openPeer: OpenPeer = (directory, { sync, purpose }) => {
   const db = open<Uint8Array, Uint8Array>({
     path: `${directory}/store.mdb`,
-    // It stores these keys as they are, and scans twice as fast by giving them back as strings.
+    // It stores these keys as they are, and scans faster by giving them back as strings.
     keyEncoding: "ordered-binary",
     encoding: "binary",
     noSync: !sync,
