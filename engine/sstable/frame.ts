@@ -14,7 +14,7 @@ import { decompressBlock, LZ4, RAW } from "./compression.ts";
 export const FRAME_TRAILER_BYTES = 5;
 
 /** A block that lands in the wrong file or at the wrong place fails its checksum. */
-function seed(fileId: number, position: number): number {
+export function frameSeed(fileId: number, position: number): number {
   return Math.imul(fileId, 0x9e3779b1) ^ position;
 }
 
@@ -29,7 +29,11 @@ export function sealFrame(
   output.reserve(FRAME_TRAILER_BYTES);
   const { bytes } = output;
   bytes[output.length++] = codec;
-  writeUint32(bytes, output.length, checksum(bytes, start, output.length, seed(fileId, position)));
+  writeUint32(
+    bytes,
+    output.length,
+    checksum(bytes, start, output.length, frameSeed(fileId, position)),
+  );
   output.length += 4;
 }
 
@@ -46,7 +50,7 @@ export function readFrame(
   files.read(fileId, frame, position);
   const codecAt = frame.length - FRAME_TRAILER_BYTES;
   const isIntact = codecAt >= 0 &&
-    readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, seed(fileId, position));
+    readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, frameSeed(fileId, position));
   if (isIntact && frame[codecAt] === RAW) return undefined;
   const contents = isIntact && frame[codecAt] === LZ4
     ? decompressBlock(frame.subarray(0, codecAt))
