@@ -1,6 +1,8 @@
 /** A client's channel to a server: carries calls, and outlives the connections beneath it. */
 
 import { Buffer } from "node:buffer";
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
 import { invalidArgument } from "../engine/errors.ts";
 import { fromStatus } from "./failures.ts";
 import { grpc } from "./grpc.ts";
@@ -15,9 +17,6 @@ const DEFAULT_RECONNECT_MS = 10_000;
 
 const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   "grpc.max_receive_message_length": limits.MAX_MESSAGE_BYTES,
-  // Deno can abort when a GOAWAY reaches a connection that has been idle for minutes
-  // (denoland/deno#36788), so the client hangs up first. The next call connects again.
-  "grpc.client_idle_timeout_ms": 5_000,
   "grpc.initial_reconnect_backoff_ms": 50,
   "grpc.max_reconnect_backoff_ms": 1_000,
   "grpc.dns_min_time_between_resolutions_ms": 1_000,
@@ -44,7 +43,13 @@ export class Connection {
     this.address = address;
     this.#reconnectMs = options.reconnectMs ?? DEFAULT_RECONNECT_MS;
     if (options.token !== undefined) this.#metadata.set("authorization", `Bearer ${options.token}`);
-    this.#client = new grpc.Client(`dns:${address}`, credentials(options), CHANNEL_OPTIONS);
+    const host = address.replace(/^\[?(.*?)\]?:\d+$/, "$1");
+    this.#client = new grpc.Client(`dns:${address}`, credentials(host, options), {
+      ...CHANNEL_OPTIONS,
+      // grpc-js always sends a TLS server name, which must not be an IP address. The certificate
+      // is still checked against the real host.
+      ...(options.tls && isIP(host) ? { "grpc.ssl_target_name_override": "ip.invalid" } : {}),
+    });
   }
 
   /** Makes a call that changes nothing, without waiting for a server to appear. */
@@ -131,12 +136,14 @@ function isConnectionLoss({ code }: grpc.StatusObject): boolean {
   return code === grpc.status.UNAVAILABLE || code === grpc.status.CANCELLED;
 }
 
-function credentials({ tls }: ConnectOptions): grpc.ChannelCredentials {
+function credentials(host: string, { tls }: ConnectOptions): grpc.ChannelCredentials {
   if (!tls) return grpc.credentials.createInsecure();
   const { ca, key, cert } = tls === true ? {} : tls;
   const pem = (text?: string): Buffer | null => text === undefined ? null : Buffer.from(text);
   try {
-    return grpc.credentials.createSsl(pem(ca), pem(key), pem(cert));
+    return grpc.credentials.createSsl(pem(ca), pem(key), pem(cert), {
+      checkServerIdentity: (_name, certificate) => checkServerIdentity(host, certificate),
+    });
   } catch (error) {
     throw invalidArgument(`Cannot use the TLS options: ${(error as Error).message}`);
   }

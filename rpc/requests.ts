@@ -83,7 +83,7 @@ export function scanRequest(options: api.ScanOptions = {}): wire.ScanMessage {
   checkFields(options, SCAN_FIELDS, "the scan's options");
   const { limit = Infinity } = options;
   if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
-    throw invalidArgument(`limit must be a whole number, 0 or more, not ${describe(limit)}.`);
+    throw invalidArgument(`limit must be a whole number of at least 0, not ${describe(limit)}.`);
   }
   const range = rangeMessage(options);
   return {

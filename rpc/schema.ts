@@ -12,7 +12,7 @@ export const SERVICE_NAME = "amethyst.v1.StoreService";
 export const storeService = fromJSON(protobuf.parse(protoText).root.toJSON(), {
   longs: Number,
   defaults: true,
-})[SERVICE_NAME] as Record<Method, grpc.MethodDefinition<unknown, unknown>>;
+})[SERVICE_NAME] as unknown as Record<Method, grpc.MethodDefinition<unknown, unknown>>;
 
 /** The schema under the proto's own field names, which is what reflection must hand out. */
 export function reflectedSchema(): PackageDefinition {

@@ -33,7 +33,8 @@ export async function startServer(
     "grpc.max_concurrent_streams": limits.MAX_CALLS_PER_CONNECTION,
     "grpc.keepalive_time_ms": limits.KEEPALIVE_MS,
     "grpc.keepalive_timeout_ms": limits.KEEPALIVE_TIMEOUT_MS,
-    "grpc.enable_channelz": 0,
+    // Without channelz grpc-js keeps no list of connections, and forceShutdown closes none.
+    "grpc.enable_channelz": 1,
     interceptors: token === undefined ? [] : [tokenGate(token)],
   });
   addStoreService(server, store, options);
@@ -53,8 +54,9 @@ function serverCredentials(tls: ServerTls | undefined): grpc.ServerCredentials {
   if (!tls) return grpc.ServerCredentials.createInsecure();
   checkTls(tls);
   const pair = { cert_chain: Buffer.from(tls.cert), private_key: Buffer.from(tls.key) };
-  const authority = tls.ca === undefined ? null : Buffer.from(tls.ca);
-  return grpc.ServerCredentials.createSsl(authority, [pair], authority !== null);
+  // Never null: Deno would then send every public root as part of the chain, which clients refuse.
+  const authority = Buffer.from(tls.ca ?? "");
+  return grpc.ServerCredentials.createSsl(authority, [pair], tls.ca !== undefined);
 }
 
 /** Otherwise the server would start, and fail every handshake without a word. */
