@@ -1,6 +1,6 @@
 import { stateOf } from "./adaptive/controller.ts";
 import { windowReads, windowWrittenBytes } from "./adaptive/window.ts";
-import { deadBytes } from "./compaction/rules.ts";
+import { deadBytes, overwrittenBytes } from "./compaction/rules.ts";
 import type { Scheduler } from "./compaction/scheduler.ts";
 import { intersect, isEndOfKeys, type KeyRange } from "./encoding/key_range.ts";
 import { Slab } from "./encoding/slab.ts";
@@ -51,12 +51,10 @@ function ratio(dividend: number, divisor: number): number {
   return divisor > 0 ? dividend / divisor : 0;
 }
 
-/** Takes each zone's largest segment for its live data, as if the others only overwrote it. */
 function liveBytes(zones: readonly Zone[], nowMs: number): number {
   let live = 0;
-  for (const { segments } of zones) {
-    const largest = segments.reduce((max, { bytes }) => Math.max(max, bytes), 0);
-    live += Math.max(0, largest - deadBytes(segments, nowMs));
+  for (const { segments, bytes } of zones) {
+    live += Math.max(0, bytes - overwrittenBytes(segments) - deadBytes(segments, nowMs));
   }
   return live;
 }

@@ -18,6 +18,8 @@ const LEAST_GROWTH = 4;
 
 /** The caps that hold whatever the strategy. */
 export const MAX_OVERLAP = 14;
+const MAX_OVERWRITTEN_SHARE = 0.5;
+/** Lower, since whoever deletes expects the space back. */
 const MAX_DEAD_SHARE = 0.3;
 
 export function leveledRun(segments: readonly Segment[]): Run | undefined {
@@ -64,15 +66,15 @@ export function overlapCapRun(segments: readonly Segment[]): Run | undefined {
   return bestRun(segments, segments.length - MAX_OVERLAP + LEAST_GROWTH, 1);
 }
 
-/** Whether so much may be overwritten, deleted or expired that all the segments should merge. */
+/** Whether so much is overwritten, deleted or expired that all the segments should merge. */
 export function exceedsSpaceCap(segments: readonly Segment[], nowMs: number): boolean {
-  const oldest = segments[segments.length - 1];
-  const newer = segments.slice(0, -1);
-  const newerEntries = newer.reduce((sum, { entries }) => sum + entries, 0);
-  // By entries as well as by bytes, since small values may have replaced large ones.
-  const cover = Math.max(totalBytes(newer) / oldest.bytes, newerEntries / oldest.entries);
-  if (cover >= (segments.length >= YOUNG_SEGMENTS ? 1 : 1.5)) return true;
-  return deadBytes(segments, nowMs) > totalBytes(segments) * MAX_DEAD_SHARE;
+  const bytes = totalBytes(segments);
+  return overwrittenBytes(segments) / MAX_OVERWRITTEN_SHARE +
+      deadBytes(segments, nowMs) / MAX_DEAD_SHARE > bytes;
+}
+
+export function overwrittenBytes(segments: readonly Segment[]): number {
+  return segments.reduce((sum, segment) => sum + segment.overwrittenBytes, 0);
 }
 
 /** An estimate of the bytes that are expired, or that tombstones hide. */

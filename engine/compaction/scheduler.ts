@@ -155,8 +155,9 @@ export class Scheduler {
     this.choresAtMs = this.tickedAtMs;
     // A failure is kept by the log, and reported by the next write or by `close`.
     if (this.log.dirty) this.log.sync().catch(() => {});
+    // Not while writes go on, as starting a Worker again would block them.
+    else this.runner.rest();
     if (this.flusher.holdsBackSpace()) this.requestFlush();
-    this.runner.rest();
   }
 
   private freeze(): void {

@@ -14,6 +14,8 @@ export interface Segment {
   readonly tombstones: number;
   /** Bytes of older segments that its range tombstones hide. */
   readonly hiddenBytes: number;
+  /** Bytes of older segments that its values replace. */
+  readonly overwrittenBytes: number;
 }
 
 /**

@@ -6,7 +6,7 @@
  *     body:      | first log | synced log | synced bytes | file count | files | zone count | zones |
  *     file:      | id | bytes | entries | flags | start key | end key | step count | (time, bytes)... |
  *     zone:      | end key | segment count | segments, newest first |
- *     segment:   | id | file id | strategy | bytes | entries | tombstones | hidden bytes |
+ *     segment:   | id | file id | strategy | bytes | entries | tombstones | hidden | overwritten |
  */
 
 import { join } from "node:path";
@@ -53,8 +53,9 @@ export function encodeManifest({ storeId, firstLog, synced, layout }: Manifest):
   for (const { end, segments } of layout.zones) {
     writer.key(storedEnd(end));
     numbers(segments.length);
-    for (const { id, file, strategy, bytes, entries, tombstones, hiddenBytes } of segments) {
-      numbers(id, file.id, STRATEGIES.indexOf(strategy), bytes, entries, tombstones, hiddenBytes);
+    for (const { id, file, strategy, bytes, entries, tombstones, ...replaced } of segments) {
+      numbers(id, file.id, STRATEGIES.indexOf(strategy), bytes, entries, tombstones);
+      numbers(replaced.hiddenBytes, replaced.overwrittenBytes);
     }
   }
   writer.reserve(4);
@@ -135,5 +136,6 @@ function readSegment(reader: ByteReader, files: ReadonlyMap<number, FileInfo>): 
   const strategy = STRATEGIES[reader.varint()];
   reader.check(file !== undefined && strategy !== undefined, `segment ${id} is malformed`);
   const bytes = reader.varint(), entries = reader.varint(), tombstones = reader.varint();
-  return { id, file, strategy, bytes, entries, tombstones, hiddenBytes: reader.varint() };
+  const hiddenBytes = reader.varint(), overwrittenBytes = reader.varint();
+  return { id, file, strategy, bytes, entries, tombstones, hiddenBytes, overwrittenBytes };
 }

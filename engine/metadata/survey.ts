@@ -1,14 +1,18 @@
 /** What a file holds within a key range, judged from its sparse index. */
 
 import { compareKeys } from "../encoding/bytes.ts";
-import { TOMBSTONE } from "../encoding/entry.ts";
+import { EntryView, TOMBSTONE } from "../encoding/entry.ts";
+import { hashKey } from "../encoding/hash.ts";
+import { UNCOUNTED } from "../encoding/key_index.ts";
 import { encloses, intersect, type KeyRange, overlaps, successor } from "../encoding/key_range.ts";
 import { AmethystError } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { Table } from "../sstable/table.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import { TableCursor } from "../sstable/table_cursor.ts";
-import type { Zone } from "./layout.ts";
+import type { Layout, Segment, Zone } from "./layout.ts";
+
+const OVERWRITE_SAMPLES = 24;
 
 export interface Share {
   readonly bytes: number;
@@ -24,7 +28,7 @@ export function surveyFile(tables: TableCache, file: FileInfo, range: KeyRange):
   if (!overlaps(file.range, range)) {
     return { bytes: 0, entries: 0, tombstones: 0, deletesRange: false };
   }
-  return unlessUnreadable(() => {
+  return unlessUnreadable(tables, () => {
     const table = tables.table(file);
     const { index } = table;
     const deletesRange = index.deleted.overlapping(range).length > 0;
@@ -47,7 +51,7 @@ export function estimateBytes(tables: TableCache, zone: Zone, range: KeyRange): 
   const { start, end } = intersect(zone, range);
   let bytes = 0;
   for (const { file } of zone.segments) {
-    bytes += unlessUnreadable(() => {
+    bytes += unlessUnreadable(tables, () => {
       const table = tables.table(file);
       return blockBytes(table, file, table.index.blockFor(start), table.index.blockFor(end));
     }) ?? 0;
@@ -55,10 +59,32 @@ export function estimateBytes(tables: TableCache, zone: Zone, range: KeyRange): 
   return bytes;
 }
 
+/** The share of a new file's keys that `layout` already has, from a sample of its index. */
+export function overwriteShare(tables: TableCache, layout: Layout, file: FileInfo): number {
+  const entry = new EntryView();
+  const holds = ({ file: older }: Segment, key: Uint8Array): boolean => {
+    const table = tables.table(older);
+    if (table.filter !== undefined) return table.filter.mayContain(hashKey(key, 0, key.length));
+    const block = table.index.blockFor(key);
+    return block < table.index.blockCount && tables.find(table, block, key, key.length, entry);
+  };
+  return unlessUnreadable(tables, () => {
+    const { lastKeys, blockCount } = tables.table(file).index;
+    const samples = Math.min(OVERWRITE_SAMPLES, blockCount);
+    let found = 0;
+    for (let i = 0; i < samples; i++) {
+      const key = lastKeys.keyAt(Math.floor((i + 0.5) * blockCount / samples));
+      const { segments } = layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)];
+      if (segments.findLast((segment) => holds(segment, key))) found++;
+    }
+    return found / Math.max(1, samples);
+  }) ?? 1;
+}
+
 /** A key that cuts `zone` about in half, if its segments have blocks enough. */
 export function middleKey(tables: TableCache, zone: Zone): Uint8Array | undefined {
   for (const { file } of zone.segments.toSorted((left, right) => right.bytes - left.bytes)) {
-    const index = unlessUnreadable(() => tables.table(file).index);
+    const index = unlessUnreadable(tables, () => tables.table(file).index);
     if (index === undefined) continue;
     const first = index.blockFor(zone.start);
     const last = index.blockFor(zone.end);
@@ -102,11 +128,15 @@ function countWithinBlock(
   };
 }
 
-function unlessUnreadable<T>(read: () => T): T | undefined {
+/** These reads are the tracker's own, so they are also kept out of the statistics. */
+function unlessUnreadable<T>({ counters }: TableCache, read: () => T): T | undefined {
+  const { comparisons, cacheHits, cacheMisses } = counters;
   try {
     return read();
   } catch (error) {
     if (error instanceof AmethystError) return undefined;
     throw error;
+  } finally {
+    Object.assign(counters, { comparisons, cacheHits, cacheMisses });
   }
 }

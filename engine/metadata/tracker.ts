@@ -3,6 +3,7 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { Layout, totalBytes, type Zone } from "./layout.ts";
+import { overwriteShare } from "./survey.ts";
 import { ZoneEditor } from "./zone_editor.ts";
 import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
 
@@ -50,9 +51,13 @@ export class Tracker {
 
   /** Adds the file that the oldest log was flushed to, if anything of it was left to write. */
   addFlush(file: FileInfo | undefined, deleted: DeletedRanges, strategy: Strategy): void {
-    const add = (zone: Zone): Zone[] =>
-      file === undefined ? [zone] : this.editor.addFlushed(zone, file, deleted, strategy);
-    this.install(this.layout.zones.flatMap(add), file);
+    const { layout, editor, tables } = this;
+    const flushed = file &&
+      { file, deleted, strategy, overwriteShare: overwriteShare(tables, layout, file) };
+    this.install(
+      layout.zones.flatMap((zone) => flushed ? editor.addFlushed(zone, flushed) : zone),
+      file,
+    );
     this.firstLog++;
   }
 

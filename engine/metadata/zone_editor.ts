@@ -6,10 +6,26 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { type Segment, totalBytes, Zone } from "./layout.ts";
-import { estimateBytes, surveyFile } from "./survey.ts";
+import { estimateBytes, type Share, surveyFile } from "./survey.ts";
 
 /** A range tombstone over this much of a zone is cut out of it at once, with no merge. */
 const CUT_OUT_SHARE = 1 / 4;
+
+const SIZES = ["bytes", "hiddenBytes", "overwrittenBytes"] as const;
+
+export interface Flushed {
+  readonly file: FileInfo;
+  /** Its range tombstones. */
+  readonly deleted: DeletedRanges;
+  readonly strategy: Strategy;
+  /** How many of its keys older segments have too. */
+  readonly overwriteShare: number;
+}
+
+/** A segment before its file has been surveyed. `bytes` stands in case it cannot be. */
+interface Draft extends Pick<Segment, "file" | "strategy" | "bytes" | "hiddenBytes"> {
+  readonly overwritten: (share: Share) => number;
+}
 
 /** Changes to one zone. They touch no file: a segment is clipped by changing its zone's bounds. */
 export class ZoneEditor {
@@ -20,8 +36,8 @@ export class ZoneEditor {
     private nextSegmentId: number,
   ) {}
 
-  /** Lays a flushed file, whose range tombstones are `deleted`, on top of the zone. */
-  addFlushed(zone: Zone, file: FileInfo, deleted: DeletedRanges, strategy: Strategy): Zone[] {
+  /** Lays a flushed file on top of the zone. */
+  addFlushed(zone: Zone, { file, deleted, strategy, overwriteShare }: Flushed): Zone[] {
     if (!overlaps(zone, file.range)) return [zone];
     const cuts = [...this.cutsForDeletion(zone, deleted), ...this.cutsForAppend(zone, file)];
     return this.cut(zone, cuts).map((piece) => {
@@ -32,8 +48,12 @@ export class ZoneEditor {
       }));
       let hiddenBytes = 0;
       for (const range of ranges) hiddenBytes += estimateBytes(this.tables, older, range);
-      const guess = { file, strategy, bytes: 1, hiddenBytes };
-      const segments = this.stack(piece, guess, older.segments);
+      const oldest = older.segments.at(-1);
+      const entryBytes = oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
+      const overwritten = ({ entries, tombstones }: Share): number =>
+        (entries - tombstones) * overwriteShare * entryBytes;
+      const draft = { file, strategy, bytes: 1, hiddenBytes, overwritten };
+      const segments = this.stack(piece, draft, older.segments);
       if (segments.length > older.segments.length) piece.traffic.overlapNs = 0;
       return piece.with(segments);
     });
@@ -53,9 +73,13 @@ export class ZoneEditor {
     invariant(merged.every(isInput), "a merge takes segments that are adjacent in age");
     let segments: readonly Segment[] = zone.segments.slice(first + merged.length);
     if (output !== undefined) {
-      const hiddenBytes = merged.reduce((sum, segment) => sum + segment.hiddenBytes, 0);
-      const guess = { file: output, strategy, bytes: totalBytes(merged), hiddenBytes };
-      segments = this.stack(zone, guess, segments);
+      const [bytes, hiddenBytes, overwrittenBytes] = SIZES.map((size) =>
+        merged.reduce((sum, segment) => sum + segment[size], 0)
+      );
+      // What the merge has dropped is no longer there to be overwritten.
+      const overwritten = (share: Share): number => overwrittenBytes - (bytes - share.bytes);
+      const draft = { file: output, strategy, bytes, hiddenBytes, overwritten };
+      segments = this.stack(zone, draft, segments);
     }
     return zone.with([...zone.segments.slice(0, first), ...segments]);
   }
@@ -86,7 +110,9 @@ export class ZoneEditor {
       const [bytes, hiddenBytes] = [segment.bytes, segment.hiddenBytes].map((n) =>
         Math.ceil(n / 2)
       );
-      segments = this.stack(range, { ...segment, bytes, hiddenBytes }, segments);
+      const overwritten = (share: Share): number =>
+        segment.overwrittenBytes * share.bytes / Math.max(1, segment.bytes);
+      segments = this.stack(range, { ...segment, bytes, hiddenBytes, overwritten }, segments);
     }
     const share = Math.min(1, totalBytes(segments) / Math.max(1, zone.bytes));
     return new Zone(range, segments, zone.traffic.part(share));
@@ -98,17 +124,23 @@ export class ZoneEditor {
    */
   private stack(
     range: KeyRange,
-    guess: Pick<Segment, "file" | "strategy" | "bytes" | "hiddenBytes">,
+    draft: Draft,
     older: readonly Segment[],
   ): readonly Segment[] {
-    const { file, strategy } = guess;
-    const { bytes, entries, tombstones, deletesRange } = surveyFile(this.tables, file, range) ??
-      { bytes: guess.bytes, entries: 1, tombstones: 0, deletesRange: true };
+    const { file, strategy } = draft;
+    const share = surveyFile(this.tables, file, range) ??
+      { bytes: draft.bytes, entries: 1, tombstones: 0, deletesRange: true };
+    const { bytes, entries, tombstones, deletesRange } = share;
     const hides = deletesRange && older.length > 0;
     if (entries === 0 && !hides) return older;
-    const hiddenBytes = hides ? guess.hiddenBytes : 0;
+    const hiddenBytes = hides ? draft.hiddenBytes : 0;
+    const replacedBytes = Math.min(totalBytes(older), draft.overwritten(share));
+    const overwrittenBytes = Math.max(0, Math.round(replacedBytes));
     const id = this.nextSegmentId++;
-    return [{ id, file, strategy, bytes, entries, tombstones, hiddenBytes }, ...older];
+    return [
+      { id, file, strategy, bytes, entries, tombstones, hiddenBytes, overwrittenBytes },
+      ...older,
+    ];
   }
 
   private cutsForDeletion(zone: Zone, deleted: DeletedRanges): Uint8Array[] {

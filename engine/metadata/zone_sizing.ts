@@ -63,6 +63,7 @@ function join(left: Zone, right: Zone, targetBytes: number, editor: ZoneEditor):
     entries: segment.entries + right.segments[i].entries,
     tombstones: segment.tombstones + right.segments[i].tombstones,
     hiddenBytes: segment.hiddenBytes + right.segments[i].hiddenBytes,
+    overwrittenBytes: segment.overwrittenBytes + right.segments[i].overwrittenBytes,
   }));
   return new Zone(span(left, right), segments, Traffic.sum([left.traffic, right.traffic]));
 }

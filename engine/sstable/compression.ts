@@ -1,41 +1,68 @@
-import { compress, decompress } from "npm:lz4-wasm-nodejs@0.9.2";
-import { readUint32 } from "../encoding/bytes.ts";
-import { MIB } from "../limits.ts";
+/**
+ * A compressed block is its raw length as a u32, and then an LZ4 block.
+ *
+ * lz4js and not a WebAssembly build: those decompress a quarter faster, but allocate each result,
+ * and need permission to read their binary from the package cache.
+ */
+
+import lz4 from "npm:lz4js@0.2.0";
+import { readUint32, writeUint32 } from "../encoding/bytes.ts";
+import { KIB, MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../limits.ts";
 
 // The codec byte of a block.
 export const RAW = 0;
 export const LZ4 = 1;
 
-/** WebAssembly memory never shrinks, so one huge value must not pass through it. */
-const MAX_COMPRESSED_BLOCK_BYTES = 8 * MIB;
+const LENGTH_BYTES = 4;
+const MAX_BLOCK_BYTES = MAX_KEY_BYTES + MAX_VALUE_BYTES + KIB;
+/** LZ4 cannot do better, which bounds what a damaged length can make us allocate. */
+const MAX_EXPANSION = 255;
 /** Less of a saving than this does not pay for decompressing on every read. */
 const WORTHWHILE_RATIO = 7 / 8;
 const MAX_SKIPPED_BLOCKS = 64;
+
+const matches = new Uint32Array(64 * KIB);
+const scratch = new Uint8Array(16 * KIB);
+
+function room(buffer: Uint8Array, length: number): Uint8Array {
+  return length <= buffer.length ? buffer.subarray(0, length) : new Uint8Array(length);
+}
 
 /** Compresses the blocks of one file, and tries ever less often while they do not shrink. */
 export class BlockCompressor {
   private skip = 0;
   private misses = 0;
 
-  /** Returns `undefined` if the block is better stored raw. */
+  /** Returns `undefined` if the block is better stored raw, or bytes that last until the next call. */
   compress(block: Uint8Array): Uint8Array | undefined {
-    if (block.length > MAX_COMPRESSED_BLOCK_BYTES || this.skip-- > 0) return undefined;
-    const compressed = compress(block);
-    const isWorthwhile = compressed.length <= block.length * WORTHWHILE_RATIO;
+    if (this.skip-- > 0) return undefined;
+    const stored = room(scratch, LENGTH_BYTES + lz4.compressBound(block.length));
+    writeUint32(stored, 0, block.length);
+    // A position left from the last block could make the library match a byte with itself.
+    matches.fill(0);
+    const length = lz4.compressBlock(
+      block,
+      stored.subarray(LENGTH_BYTES),
+      0,
+      block.length,
+      matches,
+    );
+    const isWorthwhile = length > 0 && LENGTH_BYTES + length <= block.length * WORTHWHILE_RATIO;
     this.misses = isWorthwhile ? 0 : this.misses + 1;
     this.skip = Math.min(this.misses >> 1, MAX_SKIPPED_BLOCKS);
-    return isWorthwhile ? compressed : undefined;
+    return isWorthwhile ? stored.subarray(0, LENGTH_BYTES + length) : undefined;
   }
 }
 
-/** Returns `undefined` if `stored` is not a length and an LZ4 block that expands to it. */
-export function decompressBlock(stored: Uint8Array): Uint8Array | undefined {
+/** Returns `undefined` if `stored` does not expand to its length. It may use `buffer`. */
+export function decompressBlock(stored: Uint8Array, buffer: Uint8Array): Uint8Array | undefined {
   const length = readUint32(stored, 0);
-  if (stored.length <= 4 || length > MAX_COMPRESSED_BLOCK_BYTES) return undefined;
-  try {
-    const block = decompress(stored);
-    return block.length === length ? block : undefined;
-  } catch {
-    return undefined;
-  }
+  const storedBytes = stored.length - LENGTH_BYTES;
+  if (length > Math.min(MAX_BLOCK_BYTES, storedBytes * MAX_EXPANSION)) return undefined;
+  // `stored` itself may lie in `buffer`.
+  const source = room(scratch, stored.length);
+  source.set(stored);
+  const block = room(buffer, length);
+  const end = lz4.decompressBlock(source, block, LENGTH_BYTES, storedBytes, 0);
+  return end === length ? block : undefined;
 }

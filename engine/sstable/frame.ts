@@ -4,7 +4,7 @@
  *     | contents, perhaps compressed | codec u8 | checksum u32 |
  */
 
-import { readUint32, writeUint32 } from "../encoding/bytes.ts";
+import { EMPTY, readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { checksum } from "../encoding/hash.ts";
 import type { ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
@@ -38,14 +38,15 @@ export function sealFrame(
 }
 
 /**
- * Fills `frame` from the file and checks it. Returns the contents if they had to be decompressed;
- * otherwise they are `frame` itself, less its trailer.
+ * Fills `frame` from the file and checks it. Returns the contents if they had to be decompressed, to
+ * `buffer` if they fit; otherwise they are `frame` itself, less its trailer.
  */
 export function readFrame(
   files: SegmentFiles,
   fileId: number,
   position: number,
   frame: Uint8Array,
+  buffer: Uint8Array = EMPTY,
 ): Uint8Array | undefined {
   files.read(fileId, frame, position);
   const codecAt = frame.length - FRAME_TRAILER_BYTES;
@@ -53,7 +54,7 @@ export function readFrame(
     readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, frameSeed(fileId, position));
   if (isIntact && frame[codecAt] === RAW) return undefined;
   const contents = isIntact && frame[codecAt] === LZ4
-    ? decompressBlock(frame.subarray(0, codecAt))
+    ? decompressBlock(frame.subarray(0, codecAt), buffer)
     : undefined;
   if (contents !== undefined) return contents;
   const problem = isIntact ? "cannot be decompressed" : "fails its checksum";

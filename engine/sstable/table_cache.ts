@@ -100,10 +100,16 @@ export class TableCache {
     const frameBytes = table.index.positions[block + 1] - position;
     this.counters.cacheMisses++;
     if (frameBytes > buffer.length) buffer = new Uint8Array(frameBytes);
-    const expanded = readFrame(this.files, table.id, position, buffer.subarray(0, frameBytes));
+    const expanded = readFrame(
+      this.files,
+      table.id,
+      position,
+      buffer.subarray(0, frameBytes),
+      buffer,
+    );
     const contents = expanded ?? buffer;
     const length = expanded?.length ?? frameBytes - FRAME_TRAILER_BYTES;
-    if (keep && blocks.accepts(length)) {
+    if (keep && blocks.admits(length)) {
       const offset = blocks.allocate(length);
       blocks.bytes.set(expanded ?? buffer.subarray(0, length), offset);
       this.record(table, block, offset, length);

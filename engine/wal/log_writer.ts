@@ -19,7 +19,7 @@ export interface OpenLog {
 
 /**
  * Appends to the newest log, and syncs on behalf of all waiting writers at once. After any failure
- * it refuses everything: what the file holds is then unknown, and only recovery can find out.
+ * it appends no more: what the file holds is then unknown, and only recovery can find out.
  */
 export class LogWriter {
   failure: AmethystError | undefined;
@@ -30,6 +30,8 @@ export class LogWriter {
   /** Earlier logs, still open because they are neither synced nor flushed. */
   private unsynced: OpenLog[] = [];
   private directoryIsDirty = false;
+  /** The bytes at the end of the arena that the file does not have yet. */
+  private heldBytes = 0;
   private runningSync: Promise<void> | undefined;
   private nextSync: Promise<void> | undefined;
 
@@ -49,8 +51,18 @@ export class LogWriter {
     this.dirty = true;
   }
 
+  /** Like `append`, for a caller who will `sync`: concurrent writers then share the write too. */
+  appendSoon(end: number): void {
+    const start = this.seal(end);
+    this.current.arena.length = end;
+    this.dirty = true;
+    if (this.heldBytes === 0) queueMicrotask(() => this.writeHeld());
+    this.heldBytes += end - start;
+  }
+
   /** Starts the next log, in an empty arena. Returns false, with `failure` set, if it cannot. */
   rotate(arena: Arena): boolean {
+    if (!this.writeHeld()) return false;
     const number = this.current.number + 1;
     const previousBytes = this.current.arena.length;
     arena.append(encodeFileHeader("log", { storeId: this.storeId, number, previousBytes }));
@@ -76,9 +88,11 @@ export class LogWriter {
     }
   }
 
-  /** Resolves once everything appended so far is durable. */
+  /**
+   * Resolves once everything appended so far is durable. After a failed write it rejects, but still
+   * syncs the acknowledged writes before that. After a failed sync, `runningSync` stays rejected.
+   */
   sync(): Promise<void> {
-    if (this.failure !== undefined) return Promise.reject(this.failure);
     if (!this.dirty) return this.runningSync ?? Promise.resolve();
     // A sync that is already running may miss this write, so it joins the one after.
     return this.nextSync ??= (this.runningSync ?? Promise.resolve()).then(() => {
@@ -106,19 +120,40 @@ export class LogWriter {
   }
 
   private write(end: number): void {
+    this.seal(end);
+    if (!this.writeThrough(end)) throw this.failure;
+    this.current.arena.length = end;
+  }
+
+  /** Returns where the record starts. */
+  private seal(end: number): number {
     if (this.failure !== undefined) throw this.failure;
+    const { arena, number } = this.current;
+    sealRecord(arena.bytes, arena.length, end, number);
+    return arena.length;
+  }
+
+  private writeHeld(): boolean {
+    if (this.failure !== undefined) return false;
+    return this.heldBytes === 0 || this.writeThrough(this.current.arena.length);
+  }
+
+  /** Returns false, with `failure` set, if it cannot. */
+  private writeThrough(end: number): boolean {
     const { arena, file, number } = this.current;
-    const start = arena.length;
-    sealRecord(arena.bytes, start, end, number);
+    const start = arena.length - this.heldBytes;
+    this.heldBytes = 0;
     try {
       writeFully(file, arena.bytes.subarray(start, end), start);
+      return true;
     } catch (error) {
-      throw this.fail("write", number, error);
+      this.fail("write", number, error);
+      return false;
     }
-    arena.length = end;
   }
 
   private async syncNow(): Promise<void> {
+    const isWhole = this.writeHeld();
     const { current, directoryIsDirty } = this;
     const target = { log: current.number, bytes: current.arena.length };
     const earlier = this.unsynced.splice(0);
@@ -132,6 +167,7 @@ export class LogWriter {
     for (const outcome of outcomes) {
       if (outcome.status === "rejected") throw this.fail("sync", current.number, outcome.reason);
     }
+    if (!isWhole) throw this.failure;
     this.synced = target;
     this.markSynced();
   }

@@ -85,7 +85,7 @@ export class WritePath {
       // Large values count for more, so that the event loop gets its turn as often.
       this.reads.pacer.count(operations.length + (maxBytes >>> 12));
       this.throttle.admit();
-      bytes = this.append(operations, maxBytes);
+      bytes = this.append(operations, maxBytes, sync);
     } catch (error) {
       this.report(error);
     }
@@ -96,7 +96,7 @@ export class WritePath {
   }
 
   /** Returns the bytes added to the log. */
-  private append(operations: readonly Operation[], maxBytes: number): number {
+  private append(operations: readonly Operation[], maxBytes: number, sync: boolean): number {
     const { memtables: { active }, clock, totals } = this.state;
     const { arena } = active;
     arena.reserve(RECORD_HEADER_BYTES + maxBytes);
@@ -106,8 +106,8 @@ export class WritePath {
       end = writeOperation(arena.bytes, end, operations[i], clock);
     }
     if (end === start) return 0;
-    // Indexed only once the log has it, so that no read sees a write that failed.
-    this.log.append(end);
+    if (sync) this.log.appendSoon(end);
+    else this.log.append(end);
     this.hasAppended = true;
     totals.logicalBytes += active.apply(start, end);
     return end - start;
