@@ -24,21 +24,26 @@ export function mayStartWorkers(): boolean {
 /** One Worker, started when it is needed and replaced if it dies. It runs its jobs in order. */
 class Lane {
   private thread: { worker: Worker; port: MessagePort } | undefined;
+  /** The jobs that the Worker has, in the order in which it will answer. */
   private readonly pending: Submitted[] = [];
+  /** Jobs that never reached a Worker. In `pending`, they would be given later jobs' outcomes. */
+  private readonly unsent: { submitted: Submitted; cause: string }[] = [];
   private idleSinceMs = 0;
 
   constructor(private readonly clock: Clock) {}
 
   submit(submitted: Submitted): void {
-    this.pending.push(submitted);
     try {
       (this.thread ??= this.start()).port.postMessage(submitted.job);
+      this.pending.push(submitted);
     } catch (error) {
-      this.clock.turn().then(() => this.lose(String(error)));
+      this.unsent.push({ submitted, cause: String(error) });
+      this.clock.turn().then(() => this.reportUnsent());
     }
   }
 
   poll(): void {
+    if (this.unsent.length > 0) this.reportUnsent();
     if (this.pending.length === 0 || this.thread === undefined) return;
     const received = receiveMessageOnPort(this.thread.port as unknown as NodePort);
     if (received !== undefined) this.deliver(received.message);
@@ -80,11 +85,17 @@ class Lane {
 
   private lose(cause: string): void {
     this.stop();
-    for (const { job, done } of this.pending.splice(0)) {
-      const failure = { ...toFailure(job, `the Worker died: ${cause}`), isLost: true };
-      done({ elapsedMs: 0, failure });
-    }
+    for (const submitted of this.pending.splice(0)) reportLost(submitted, cause);
   }
+
+  private reportUnsent(): void {
+    for (const { submitted, cause } of this.unsent.splice(0)) reportLost(submitted, cause);
+  }
+}
+
+function reportLost({ job, done }: Submitted, cause: string): void {
+  const failure = { ...toFailure(job, `the Worker died: ${cause}`), isLost: true };
+  done({ elapsedMs: 0, failure });
 }
 
 /** Runs jobs in Workers, on the real file system. */
