@@ -21,30 +21,28 @@ export function mayStartWorkers(): boolean {
     Deno.permissions.querySync({ name: "read", path: WORKER_URL }).state === "granted";
 }
 
-/** One Worker, started when it is needed and replaced if it dies. It runs its jobs in order. */
+/**
+ * One Worker, started when it is needed and replaced if it dies. It is given one job at a time:
+ * `poll` can overtake a message that is on its way to `onmessage`, so two outcomes could swap.
+ */
 class Lane {
   private thread: { worker: Worker; port: MessagePort } | undefined;
-  /** The jobs that the Worker has, in the order in which it will answer. */
+  /** The first is running, and the rest wait. */
   private readonly pending: Submitted[] = [];
-  /** Jobs that never reached a Worker. In `pending`, they would be given later jobs' outcomes. */
-  private readonly unsent: { submitted: Submitted; cause: string }[] = [];
+  /** Why the first job never reached a Worker. Kept for later, as `submit` must not deliver. */
+  private sendFailure: string | undefined;
   private idleSinceMs = 0;
 
   constructor(private readonly clock: Clock) {}
 
   submit(submitted: Submitted): void {
-    try {
-      (this.thread ??= this.start()).port.postMessage(submitted.job);
-      this.pending.push(submitted);
-    } catch (error) {
-      this.unsent.push({ submitted, cause: String(error) });
-      this.clock.turn().then(() => this.reportUnsent());
-    }
+    if (this.pending.push(submitted) === 1) this.send();
   }
 
   poll(): void {
-    if (this.unsent.length > 0) this.reportUnsent();
-    if (this.pending.length === 0 || this.thread === undefined) return;
+    if (this.pending.length === 0) return;
+    if (this.sendFailure !== undefined) return this.lose(this.sendFailure);
+    if (this.thread === undefined) return;
     const received = receiveMessageOnPort(this.thread.port as unknown as NodePort);
     if (received !== undefined) this.deliver(received.message);
   }
@@ -78,24 +76,29 @@ class Lane {
     return { worker, port };
   }
 
+  private send(): void {
+    try {
+      (this.thread ??= this.start()).port.postMessage(this.pending[0].job);
+    } catch (error) {
+      this.sendFailure = String(error);
+      this.clock.turn().then(() => this.poll());
+    }
+  }
+
   private deliver(outcome: Outcome): void {
     this.idleSinceMs = this.clock.monotonicMs();
-    this.pending.shift()!.done(outcome);
+    const { done } = this.pending.shift()!;
+    if (this.pending.length > 0) this.send();
+    done(outcome);
   }
 
   private lose(cause: string): void {
     this.stop();
-    for (const submitted of this.pending.splice(0)) reportLost(submitted, cause);
+    this.sendFailure = undefined;
+    if (this.pending.length === 0) return;
+    const failure = toFailure(this.pending[0].job, `the Worker died: ${cause}`);
+    this.deliver({ elapsedMs: 0, failure: { ...failure, isLost: true } });
   }
-
-  private reportUnsent(): void {
-    for (const { submitted, cause } of this.unsent.splice(0)) reportLost(submitted, cause);
-  }
-}
-
-function reportLost({ job, done }: Submitted, cause: string): void {
-  const failure = { ...toFailure(job, `the Worker died: ${cause}`), isLost: true };
-  done({ elapsedMs: 0, failure });
 }
 
 /** Runs jobs in Workers, on the real file system. */
