@@ -14,8 +14,10 @@ export const KILLS_PER_STORE = 10;
 export function* writesOf(seed) {
   const random = new SeededRandom(seed);
   const writes = new RandomWrites(random);
-  while (true) {
-    const operations = random.chance(0.5) ? [writes.operation()] : writes.batch();
+  for (let count = 0;; count++) {
+    const drawn = random.chance(0.5) ? [writes.operation()] : writes.batch();
+    // A key that is never written again, or later writes would cover up a loss.
+    const operations = [...drawn, writes.put(`once/${seed}/${count}`, 8)];
     yield {
       operations: operations.map(({ ttlMs: _, ...rest }) => rest),
       sync: random.chance(0.02),
@@ -68,7 +70,9 @@ async function runAndKill(directory, writerSeed, random) {
 /** Every reported write must be there. One more may be, which was made but not yet reported. */
 function ledgerOf(state, writerSeed, resolved) {
   const ledger = new Ledger(state);
-  for (const { operations } of writesOf(writerSeed).take(resolved + 1)) ledger.add(operations, 0);
-  ledger.acknowledge(resolved, false);
+  const batches = Array.from(writesOf(writerSeed).take(resolved + 1), (write) => write.operations);
+  ledger.add(batches.slice(0, resolved).flat(), 0);
+  ledger.acknowledge(1, false);
+  ledger.add(batches[resolved], 0);
   return ledger;
 }
