@@ -2,6 +2,7 @@ import { DeletedRanges } from "../encoding/deleted_ranges.ts";
 import { type Cursor, EntryView, TOMBSTONE } from "../encoding/entry.ts";
 import { intersect, type KeyRange } from "../encoding/key_range.ts";
 import { MergingCursor } from "../encoding/merging_cursor.ts";
+import { prefetch } from "../encoding/prefetch.ts";
 import type { Clock } from "../io/clock.ts";
 import { filePath } from "../io/file_names.ts";
 import { type FileSystem, removeIfPossible, withFile } from "../io/file_system.ts";
@@ -27,6 +28,8 @@ import {
 
 /** A merge reads each block once, so it caches none, and keeps only its inputs' indexes. */
 const MERGE_CACHES = { cacheBytes: 0, indexCacheBytes: 32 * MIB };
+
+const PREFETCHED_ENTRIES = 16;
 
 /** Runs a job to its end on this thread. Failure is an outcome, never an exception. */
 export function runJob(job: Job, fileSystem: FileSystem, clock: Clock): Outcome {
@@ -66,6 +69,11 @@ function flush({ log, offsets, deleted: ranges }: FlushJob, writer: TableWriter)
   sortByKey(log, offsets, order);
   const entry = new EntryView();
   for (let i = 0; i < order.length; i++) {
+    // Key order jumps all over the log.
+    if (i % PREFETCHED_ENTRIES === 0) {
+      const end = Math.min(order.length, i + PREFETCHED_ENTRIES);
+      for (let next = i; next < end; next++) prefetch(log, offsets[order[next]]);
+    }
     const offset = offsets[order[i]];
     readEntry(log, offset, entry);
     if (deleted.positionOver(log, entry.keyStart, entry.keyEnd) < offset) writer.add(entry);

@@ -9,6 +9,9 @@ import type { TableCache } from "../sstable/table_cache.ts";
 import type { Totals } from "../types.ts";
 import type { Stopwatch } from "./stopwatch.ts";
 
+/** After this many hits, the oldest segment's filter is skipped: it would only say yes. */
+const TRUSTED_STREAK = 64;
+
 /** How far a look into one segment had to go. */
 type Effort = "filterCheck" | "cachedBlock" | "fileRead";
 
@@ -17,6 +20,8 @@ export class PointLookup {
   /** What `find` found. It points into caches, so it is valid until the next read. */
   readonly entry: EntryView = new EntryView();
   private effort: Effort = "filterCheck";
+  /** How many lookups in a row that came down to the oldest segment have found their key there. */
+  private hitStreak = 0;
 
   constructor(
     private readonly tables: TableCache,
@@ -48,19 +53,33 @@ export class PointLookup {
       totals.segmentsCovering++;
       if (isFound) continue;
       if (isTimed) this.stopwatch.start();
-      isFound = this.findInFile(file, key, length, hash);
+      const isOldest = i === segments.length - 1;
+      isFound = this.findInFile(
+        file,
+        key,
+        length,
+        hash,
+        !isOldest || this.hitStreak < TRUSTED_STREAK,
+      );
       if (isTimed) this.stopwatch.stop(this.effort);
-      if (!isFound && i < segments.length - 1) this.chargeMiss(zone);
+      if (isOldest) this.hitStreak = isFound ? this.hitStreak + 1 : 0;
+      else if (!isFound) this.chargeMiss(zone);
     }
     return isFound;
   }
 
-  private findInFile(file: FileInfo, key: Uint8Array, length: number, hash: number): boolean {
+  private findInFile(
+    file: FileInfo,
+    key: Uint8Array,
+    length: number,
+    hash: number,
+    usesFilter: boolean,
+  ): boolean {
     const { tables, totals, entry } = this;
     const table = tables.table(file);
     const { index, filter } = table;
     this.effort = "filterCheck";
-    if (filter === undefined || filter.mayContain(hash)) {
+    if (!usesFilter || filter === undefined || filter.mayContain(hash)) {
       const block = index.lastKeys.rank(key, 0, length, false, totals);
       if (block < index.blockCount) {
         const { cacheMisses } = totals;

@@ -1,5 +1,6 @@
 import type { EntryView } from "../encoding/entry.ts";
 import type { ComparisonCounter } from "../encoding/key_index.ts";
+import { prefetch, PREFETCH_BYTES } from "../encoding/prefetch.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { BLOCK_BYTES, BlockReader, MalformedBlock } from "./block.ts";
 import { BlockCache } from "./block_cache.ts";
@@ -69,6 +70,8 @@ export class TableCache {
     if (offset < 0) return this.readBlock(table, block, reader, buffer, keep);
     this.counters.cacheHits++;
     const length = table.cached[2 * block + 1];
+    // The heads, which end the block.
+    prefetch(blocks.bytes, offset + length - PREFETCH_BYTES);
     if (!keep || !blocks.isAging(offset)) return reader.open(blocks.bytes, offset, offset + length);
     const renewed = blocks.allocate(length);
     blocks.bytes.copyWithin(renewed, offset, offset + length);
