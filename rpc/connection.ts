@@ -6,6 +6,7 @@ import { checkServerIdentity } from "node:tls";
 import { invalidArgument } from "../engine/errors.ts";
 import { fromStatus } from "./failures.ts";
 import { grpc } from "./grpc.ts";
+import { FLOW_CONTROL_WINDOW_BYTES, Lease } from "./lease.ts";
 import * as limits from "./limits.ts";
 import type { Method, Reply, Request, UnaryMethod } from "./messages.ts";
 import { storeService } from "./schema.ts";
@@ -22,7 +23,7 @@ const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   "grpc.dns_min_time_between_resolutions_ms": 1_000,
   "grpc.keepalive_time_ms": limits.KEEPALIVE_MS,
   "grpc.keepalive_timeout_ms": limits.KEEPALIVE_TIMEOUT_MS,
-  "grpc-node.flow_control_window": limits.MAX_SCAN_MESSAGE_BYTES,
+  "grpc-node.flow_control_window": FLOW_CONTROL_WINDOW_BYTES,
   // Clients of one address would otherwise share a connection, which `close` could not end.
   "grpc.use_local_subchannel_pool": 1,
   "grpc.service_config_disable_resolution": 1,
@@ -35,21 +36,26 @@ const READS: ReadonlySet<Method> = new Set(["Get", "GetMany", "Count", "Approxim
 
 export class Connection {
   readonly address: string;
-  readonly #client: grpc.Client;
+  readonly #newLease: () => Lease;
   readonly #metadata = new grpc.Metadata();
   readonly #reconnectMs: number;
+  #lease: Lease;
+  #closed = false;
 
   constructor(address: string, options: ConnectOptions) {
     this.address = address;
     this.#reconnectMs = options.reconnectMs ?? DEFAULT_RECONNECT_MS;
     if (options.token !== undefined) this.#metadata.set("authorization", `Bearer ${options.token}`);
     const host = address.replace(/^\[?(.*?)\]?:\d+$/, "$1");
-    this.#client = new grpc.Client(`dns:${address}`, credentials(host, options), {
+    const channelOptions = {
       ...CHANNEL_OPTIONS,
       // grpc-js always sends a TLS server name, which must not be an IP address. The certificate
       // is still checked against the real host.
       ...(options.tls && isIP(host) ? { "grpc.ssl_target_name_override": "ip.invalid" } : {}),
-    });
+    };
+    const secrets = credentials(host, options);
+    this.#newLease = () => new Lease(new grpc.Client(`dns:${address}`, secrets, channelOptions));
+    this.#lease = this.#newLease();
   }
 
   /** Makes a call that changes nothing, without waiting for a server to appear. */
@@ -79,22 +85,40 @@ export class Connection {
     const message = encode("Scan", request);
     if (!this.#isReady()) await this.#reconnect();
     const { path, responseDeserialize } = storeService.Scan as ScanMethod;
-    return this.#client
-      .makeServerStreamRequest(path, asIs, responseDeserialize, message, this.#metadata);
+    if (this.#lease.isSpent && !this.#closed) {
+      this.#lease.retire();
+      this.#lease = this.#newLease();
+    }
+    const lease = this.#lease;
+    const stream = lease.client.makeServerStreamRequest(
+      path,
+      asIs,
+      responseDeserialize,
+      message,
+      this.#metadata,
+    );
+    lease.begin();
+    lease.unfinishedScans++;
+    return stream.on("status", ({ code }: grpc.StatusObject) => {
+      if (code === grpc.status.OK) lease.unfinishedScans--;
+      lease.end();
+    });
   }
 
   close(): void {
-    this.#client.close();
+    this.#closed = true;
+    this.#lease.client.close();
   }
 
   #isReady(): boolean {
-    return this.#client.getChannel().getConnectivityState(false) === grpc.connectivityState.READY;
+    return this.#lease.client.getChannel().getConnectivityState(false) ===
+      grpc.connectivityState.READY;
   }
 
   /** Resolves on failure too: the call then fails at once, with the reason that this one lacks. */
   #reconnect(): Promise<void> {
     return new Promise((resolve) => {
-      this.#client.waitForReady(Date.now() + this.#reconnectMs, () => resolve());
+      this.#lease.client.waitForReady(Date.now() + this.#reconnectMs, () => resolve());
     });
   }
 
@@ -105,15 +129,21 @@ export class Connection {
   ): Promise<Reply<Name>> {
     const { path, responseDeserialize } = storeService[name];
     return new Promise((resolve, reject) => {
-      this.#client.makeUnaryRequest(
+      const lease = this.#lease;
+      lease.client.makeUnaryRequest(
         path,
         asIs,
         responseDeserialize,
         message,
         this.#metadata,
         options,
-        (error, reply) => error ? reject(error) : resolve(reply as Reply<Name>),
+        (error, reply) => {
+          lease.end();
+          if (error) reject(error);
+          else resolve(reply as Reply<Name>);
+        },
       );
+      lease.begin();
     });
   }
 }

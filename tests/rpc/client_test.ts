@@ -1,10 +1,11 @@
+import { setImmediate } from "node:timers";
 import { connect } from "../../rpc/client.ts";
 import { startServer } from "../../rpc/server.ts";
 import { statsFromMessage, statsToMessage } from "../../rpc/stats_message.ts";
 import { storeService } from "../../rpc/schema.ts";
 import { assertEquals } from "../assert.ts";
 import { succeed } from "../cli/process.ts";
-import { assertCode, bytes, keysOf, serve, sleep, text } from "./harness.ts";
+import { assertCode, bytes, fill, keysOf, serve, sleep, text } from "./harness.ts";
 
 Deno.test("connect names a bad address, a bad option and a server that is gone", async () => {
   await using service = await serve();
@@ -79,4 +80,18 @@ Deno.test("every state, a switch and an error survive the trip in stats", async 
   const { responseSerialize, responseDeserialize } = storeService.Stats;
   const message = responseDeserialize(responseSerialize(statsToMessage(stats)));
   assertEquals(statsFromMessage(message), stats);
+});
+
+Deno.test("abandoning many scans does not cost a running one its connection", async () => {
+  await using service = await serve();
+  await fill(service.store);
+  const running = service.db.scan();
+  await running.next();
+  for (let round = 0; round < 50; round++) {
+    const scans = Array.from({ length: 30 }, () => service.db.scan({ prefix: "none" }));
+    await new Promise((resolve) => setImmediate(resolve));
+    for (const scan of scans) await scan.return();
+    await service.db.put("k", "v");
+  }
+  assertEquals((await keysOf(running)).length, 2999);
 });
