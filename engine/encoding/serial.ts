@@ -1,6 +1,7 @@
 /** Varints and length-prefixed bytes, for the structures that are read once: indexes, manifests. */
 
 import { DamageError } from "../errors.ts";
+import { MAX_KEY_BYTES } from "../limits.ts";
 import { copyBytes } from "./bytes.ts";
 import { type KeyRange, restoredEnd, storedEnd } from "./key_range.ts";
 
@@ -64,7 +65,8 @@ export class ByteReader {
 
   varint(): number {
     let value = 0;
-    for (let scale = 1; this.position < this.bytes.length; scale *= 0x80) {
+    const end = Math.min(this.bytes.length, this.position + MAX_VARINT_BYTES);
+    for (let scale = 1; this.position < end; scale *= 0x80) {
       const byte = this.bytes[this.position++];
       value += (byte & 0x7f) * scale;
       if (!Number.isSafeInteger(value)) break;
@@ -82,6 +84,8 @@ export class ByteReader {
 
   key(): Uint8Array {
     const length = this.count();
+    // A bound may be the successor of the longest key. Any longer would pass for the end of keys.
+    this.check(length <= MAX_KEY_BYTES + 1, "a key is too long");
     this.position += length;
     return this.bytes.slice(this.position - length, this.position);
   }

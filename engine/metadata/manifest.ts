@@ -71,11 +71,14 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
     header === undefined || end < FILE_HEADER_BYTES ||
     readUint32(bytes, end) !== checksum(bytes, FILE_HEADER_BYTES, end, header.storeId)
   ) throw new DamageError(path, "it fails its checksum");
-  const reader = new ByteReader(bytes.subarray(FILE_HEADER_BYTES, end), path);
+  const reader: ByteReader = new ByteReader(bytes.subarray(FILE_HEADER_BYTES, end), path);
   const firstLog = reader.varint();
   const synced = { log: reader.varint(), bytes: reader.varint() };
-  const files = new Map(list(reader, readFile).map((file) => [file.id, file]));
-  const layout = new Layout(readZones(reader, files));
+  reader.check(isFileNumber(firstLog), "its first log is impossible");
+  const files = list(reader, readFile);
+  const layout = new Layout(readZones(reader, new Map(files.map((file) => [file.id, file]))));
+  // Opening would take such a file for a leftover, and remove it.
+  reader.check(layout.files.size === files.length, "it has a file that no zone lists");
   reader.finish();
   return { storeId: header.storeId, firstLog, synced, layout };
 }
@@ -104,13 +107,20 @@ function list<T>(reader: ByteReader, readItem: (reader: ByteReader) => T): T[] {
   return Array.from({ length: reader.count() }, () => readItem(reader));
 }
 
+function isFileNumber(number: number): boolean {
+  return number > 0 && number < 2 ** 32;
+}
+
 function readFile(reader: ByteReader): FileInfo {
   const id = reader.varint(), bytes = reader.varint(), entries = reader.varint();
   const flags = reader.varint();
+  const range = reader.range();
+  const isPossible = isFileNumber(id) && bytes > FILE_HEADER_BYTES && bytes < 2 ** 32;
+  reader.check(isPossible && !isEmpty(range), `its record of file ${id} is malformed`);
   return {
     id,
     bytes,
-    range: reader.range(),
+    range,
     entries,
     hasRangeTombstones: (flags & HAS_RANGE_TOMBSTONES) !== 0,
     flushed: (flags & FLUSHED) !== 0,
@@ -124,7 +134,10 @@ function readZones(reader: ByteReader, files: ReadonlyMap<number, FileInfo>): Zo
     const range = { start, end: restoredEnd(reader.key()) };
     reader.check(!isEmpty(range), "its zones are out of order");
     start = range.end;
-    return new Zone(range, list(reader, () => readSegment(reader, files)));
+    const segments = list(reader, () => readSegment(reader, files));
+    const distinctFiles = new Set(segments.map(({ file }) => file)).size;
+    reader.check(distinctFiles === segments.length, "a zone lists a file twice");
+    return new Zone(range, segments);
   });
   reader.check(isEndOfKeys(start), "its zones do not cover all keys");
   return zones;

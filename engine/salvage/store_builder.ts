@@ -86,7 +86,16 @@ export class StoreBuilder {
       const start = i === 0 ? EMPTY : file.range.start;
       const { id, bytes, entries } = file;
       return new Zone({ start, end: finished[i + 1]?.range.start ?? END_OF_KEYS }, [
-        { id, file, strategy: "tiered", bytes, entries, tombstones: 0, hiddenBytes: 0 },
+        {
+          id,
+          file,
+          strategy: "tiered",
+          bytes,
+          entries,
+          tombstones: 0,
+          hiddenBytes: 0,
+          overwrittenBytes: 0,
+        },
       ]);
     });
   }

@@ -8,6 +8,7 @@
 import lz4 from "npm:lz4js@0.2.0";
 import { readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { KIB, MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../limits.ts";
+import { expandLz4 } from "./lz4_decoder.ts";
 
 // The codec byte of a block.
 export const RAW = 0;
@@ -63,6 +64,5 @@ export function decompressBlock(stored: Uint8Array, buffer: Uint8Array): Uint8Ar
   const source = room(scratch, stored.length);
   source.set(stored);
   const block = room(buffer, length);
-  const end = lz4.decompressBlock(source, block, LENGTH_BYTES, storedBytes, 0);
-  return end === length ? block : undefined;
+  return expandLz4(source, LENGTH_BYTES, block) ? block : undefined;
 }

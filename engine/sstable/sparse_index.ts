@@ -59,7 +59,8 @@ export class SparseIndex {
     for (let i = 0; i < count; i++) {
       const frameBytes = reader.varint(), held = reader.varint(), dead = reader.varint();
       const fits = frameBytes > FRAME_TRAILER_BYTES && positions[i] + frameBytes <= dataEnd;
-      reader.check(fits && held <= MAX_BLOCK_ENTRIES && dead <= held, "its index has a bad row");
+      const isPossible = held > 0 && held <= MAX_BLOCK_ENTRIES && dead <= held;
+      reader.check(fits && isPossible, "its index has a bad row");
       positions[i + 1] = positions[i] + frameBytes;
       entries[i + 1] = entries[i] + held;
       tombstones[i + 1] = tombstones[i] + dead;
