@@ -1,0 +1,189 @@
+import type { Data, Operation, Reader, Store, WriteOptions } from "../mod.ts";
+import {
+  type AbstractBatchOperation,
+  type AbstractBatchOptions,
+  type AbstractChainedBatch,
+  type AbstractDatabaseOptions,
+  type AbstractDelOptions,
+  AbstractLevel,
+  type AbstractPutOptions,
+} from "./abstract_level.ts";
+import { toBounds } from "./bounds.ts";
+import { type ClearOptions, clearRange } from "./clear.ts";
+import { levelError, rethrow } from "./errors.ts";
+import { type Format, fromBytes, toData } from "./formats.ts";
+import { type IteratorOptions, LevelIterator } from "./iterator.ts";
+import { type OpenOptions, openStore } from "./open.ts";
+import { LevelSnapshot, viewOf } from "./snapshot.ts";
+
+const MANIFEST = {
+  encodings: { buffer: true, utf8: true, view: true },
+  createIfMissing: true,
+  errorIfExists: true,
+  explicitSnapshots: true,
+  getSync: true,
+  has: true,
+  signals: { iterators: true },
+  additionalMethods: { approximateSize: true, compactRange: true },
+};
+
+interface ReadOptions {
+  valueEncoding: Format;
+  snapshot?: unknown;
+}
+
+type Write = { type: "put"; key: Data; value: Data } | { type: "del"; key: Data };
+type Base<Key, Value> = AbstractLevel<Data, Key, Value>;
+type RangeOptions<Key> = Pick<AbstractDelOptions<Key>, "keyEncoding">;
+
+/**
+ * An abstract-level database on an Amethyst store: `new AmethystLevel(directory)` takes the place
+ * of `new ClassicLevel(directory)`. Methods that begin with `_` are for abstract-level to call.
+ *
+ * @example
+ * ```ts
+ * import { AmethystLevel } from "./mod.ts";
+ *
+ * await using db = new AmethystLevel(await Deno.makeTempDir());
+ * const gems = db.sublevel<string, { mohs: number }>("gems", { valueEncoding: "json" });
+ * await gems.put("amethyst", { mohs: 7 });
+ * console.log(await gems.iterator({ gte: "a" }).all()); // [["amethyst", { mohs: 7 }]]
+ * ```
+ */
+export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<Data, Key, Value> {
+  /** The store's directory. */
+  readonly location: string;
+  /** abstract-level calls no method that uses this until `_open` has resolved. */
+  #store!: Store;
+
+  // These four are inherited. They are declared again only to add our options to their types.
+  /** Opens the store, which the constructor also starts to do. */
+  declare open: (options?: OpenOptions) => Promise<void>;
+  /** Sets a key. With `sync`, it resolves after fsync. */
+  declare put:
+    & Base<Key, Value>["put"]
+    & (<K, V>(key: K, value: V, options: AbstractPutOptions<K, V> & WriteOptions) => Promise<void>);
+  /** Removes a key. With `sync`, it resolves after fsync. */
+  declare del:
+    & Base<Key, Value>["del"]
+    & (<K>(key: K, options: AbstractDelOptions<K> & WriteOptions) => Promise<void>);
+  /** Applies writes atomically, or without arguments starts a chained batch. */
+  declare batch:
+    & (() => AbstractChainedBatch<this, Key, Value>)
+    & ((operations: AbstractBatchOperation<this, Key, Value>[]) => Promise<void>)
+    & (<K = Key, V = Value>(
+      operations: AbstractBatchOperation<this, K, V>[],
+      options: AbstractBatchOptions<K, V> & WriteOptions,
+    ) => Promise<void>);
+
+  /** Starts to open the store in a directory. Calls made meanwhile wait for it. */
+  constructor(location: string, options?: AbstractDatabaseOptions<Key, Value> & OpenOptions) {
+    if (typeof location !== "string" || location === "") {
+      throw new TypeError("The first argument 'location' must be a non-empty string");
+    }
+    super(MANIFEST, options);
+    this.location = location;
+  }
+
+  /** Estimates the bytes taken by the keys from `start` up to, but not including, `end`. */
+  approximateSize<K = Key>(start: K, end: K, options?: RangeOptions<K>): Promise<number> {
+    return this.#overRange(start, end, options, (gte, lt) => {
+      return this.#store.approximateSize(toBounds({ gte, lt }));
+    });
+  }
+
+  /** Merges the keys from `start` to `end`, both included, and frees their dead entries. */
+  compactRange<K = Key>(start: K, end: K, options?: RangeOptions<K>): Promise<void> {
+    return this.#overRange(start, end, options, (gte, lte) => {
+      return this.#store.compact(toBounds({ gte, lte }));
+    });
+  }
+
+  protected async _open(options: OpenOptions): Promise<void> {
+    this.#store = await openStore(this.location, options);
+  }
+
+  protected _close(): Promise<void> {
+    return this.#store.close().catch(rethrow);
+  }
+
+  protected async _get(key: Data, options: ReadOptions): Promise<Data | undefined> {
+    const value = await this.#reader(options).get(toData(key)).catch(rethrow);
+    return fromBytes(value, options.valueEncoding);
+  }
+
+  protected _getSync(key: Data, options: ReadOptions): Data | undefined {
+    try {
+      return fromBytes(this.#reader(options).getSync(toData(key)), options.valueEncoding);
+    } catch (error) {
+      rethrow(error);
+    }
+  }
+
+  protected async _getMany(keys: Data[], options: ReadOptions): Promise<(Data | undefined)[]> {
+    const values = await this.#reader(options).getMany(keys.map(toData)).catch(rethrow);
+    return values.map((value) => fromBytes(value, options.valueEncoding));
+  }
+
+  protected async _has(key: Data, options: ReadOptions): Promise<boolean> {
+    return await this._get(key, { ...options, valueEncoding: "view" }) !== undefined;
+  }
+
+  protected async _hasMany(keys: Data[], options: ReadOptions): Promise<boolean[]> {
+    const values = await this._getMany(keys, { ...options, valueEncoding: "view" });
+    return values.map((value) => value !== undefined);
+  }
+
+  protected _put(key: Data, value: Data, { sync }: WriteOptions): Promise<void> {
+    return this.#store.put(toData(key), toData(value), { sync }).catch(rethrow);
+  }
+
+  protected _del(key: Data, { sync }: WriteOptions): Promise<void> {
+    return this.#store.delete(toData(key), { sync }).catch(rethrow);
+  }
+
+  protected _batch(writes: Write[], { sync }: WriteOptions): Promise<void> {
+    return this.#store.batch(writes.map(toOperation), { sync }).catch(rethrow);
+  }
+
+  protected _clear(options: ClearOptions): Promise<void> {
+    return clearRange(this.#store, options).catch(rethrow);
+  }
+
+  protected _iterator(options: IteratorOptions): LevelIterator {
+    return new LevelIterator(this, this.#store, options);
+  }
+
+  protected _snapshot(options: object): LevelSnapshot {
+    return new LevelSnapshot(this.#store.snapshot(), options);
+  }
+
+  #reader(options: ReadOptions): Reader {
+    return viewOf(options) ?? this.#store;
+  }
+
+  /** Does for our own methods what abstract-level does for its: waits for `open`, and encodes. */
+  async #overRange<K, Result>(
+    start: K,
+    end: K,
+    options: RangeOptions<K> | undefined,
+    action: (start: Data, end: Data) => Promise<Result>,
+  ): Promise<Result> {
+    if (start === undefined || end === undefined) {
+      throw new TypeError("The arguments 'start' and 'end' are required");
+    }
+    if (this.status === "opening") {
+      return this.deferAsync(() => this.#overRange(start, end, options, action));
+    }
+    if (this.status !== "open") throw levelError("LEVEL_DATABASE_NOT_OPEN", "Database is not open");
+    // The package's typings have no overload for an encoding that is only known at run time.
+    const encoding = this.keyEncoding(options?.keyEncoding as never) as { encode(key: K): Data };
+    return await action(encoding.encode(start), encoding.encode(end)).catch(rethrow);
+  }
+}
+
+function toOperation(write: Write): Operation {
+  const key = toData(write.key);
+  if (write.type === "del") return { type: "delete", key };
+  return { type: "put", key, value: toData(write.value) };
+}
