@@ -1,0 +1,163 @@
+/** Every decoder returns or throws CORRUPTION, whether or not the checksums let the bytes in. */
+
+import { EntryView } from "../../../engine/encoding/entry.ts";
+import { ALL_KEYS } from "../../../engine/encoding/key_range.ts";
+import { hashKey } from "../../../engine/encoding/hash.ts";
+import { SegmentFiles } from "../../../engine/io/segment_files.ts";
+import { Memtable } from "../../../engine/memtable/memtable.ts";
+import { decodeManifest, encodeManifest } from "../../../engine/metadata/manifest.ts";
+import { surveyFile } from "../../../engine/metadata/survey.ts";
+import { readCheckedBlock } from "../../../engine/salvage/checked_block.ts";
+import { TableCache } from "../../../engine/sstable/table_cache.ts";
+import { TableCursor } from "../../../engine/sstable/table_cursor.ts";
+import { Arena } from "../../../engine/wal/arena.ts";
+import { sealRecord } from "../../../engine/wal/log_format.ts";
+import { readLog } from "../../../engine/wal/log_reader.ts";
+import { assert, assertEquals, assertLess } from "../../assert.ts";
+import { bytes } from "../../support/stores.ts";
+import { SeededRandom } from "../seeded_random.ts";
+import { framesOf, resealFrame, resealManifest } from "./forgery.ts";
+import { assertDamageTo, copyOf, KEYS, LOG, MIDDLE, NEWEST, OLDEST, specimen } from "./specimen.ts";
+
+const ROUNDS = Number(Deno.env.get("AMETHYST_FUZZ_ROUNDS") ?? 1500);
+/** The inputs are a few KiB. A decoder that believed a length in them would pass this. */
+const MAX_ALLOCATION_BYTES = 2 ** 20;
+const EDGE_BYTES = [0, 1, 2, 3, 0x7f, 0x80, 0xfe, 0xff];
+const { storeId, layout } = decodeManifest(specimen.closed.get("MANIFEST"), "MANIFEST");
+
+function mutate(data, random) {
+  for (let edits = 1 + random.below(3); edits > 0; edits--) {
+    // Counts and offsets gather at the two ends.
+    const near = random.below(Math.min(8, data.length));
+    const at = random.pick([near, data.length - 1 - near, random.below(data.length)]);
+    const length = 1 + random.below(9);
+    random.pick([
+      () => data[at] ^= 1 << random.below(8),
+      () => data[at] = random.below(256),
+      () => data.fill(random.pick(EDGE_BYTES), at, at + length),
+      () => data.copyWithin(at, random.below(data.length)),
+    ])();
+  }
+}
+
+/** A file in memory that fails the test if it is read without end. */
+function fileOf(data) {
+  let reads = 0;
+  return {
+    read(buffer, position) {
+      assertLess(reads++, 10_000);
+      const part = data.subarray(position, position + buffer.length);
+      buffer.set(part);
+      return part.length;
+    },
+    size: () => data.length,
+    close() {},
+  };
+}
+
+function boundAllocations() {
+  const originals = { Uint8Array, Uint32Array, Float64Array, SharedArrayBuffer };
+  for (const [name, Original] of Object.entries(originals)) {
+    globalThis[name] = new Proxy(Original, {
+      construct(_, parameters) {
+        if (typeof parameters[0] === "number") assertLess(parameters[0], MAX_ALLOCATION_BYTES);
+        return new Original(...parameters);
+      },
+    });
+  }
+  return { [Symbol.dispose]: () => Object.assign(globalThis, originals) };
+}
+
+/** `attempt` decodes one mutant. Some sealed ones must pass, or the checksums stopped them all. */
+function fuzz(subject, attempt) {
+  Deno.test(`the ${subject} decoder returns or throws CORRUPTION, in bounded memory`, () => {
+    using _bound = boundAllocations();
+    const outcomes = new Set();
+    for (let seed = 0; seed < ROUNDS; seed++) {
+      const isSealed = seed % 4 > 0;
+      try {
+        attempt(new SeededRandom(seed), isSealed);
+        if (isSealed) outcomes.add("returned");
+      } catch (cause) {
+        if (cause.code !== "CORRUPTION") throw new Error(`Seed ${seed}`, { cause });
+        assertDamageTo(cause, "fuzzed");
+        if (isSealed && !cause.message.includes("checksum")) outcomes.add("refused");
+      }
+    }
+    assertEquals(outcomes, new Set(["returned", "refused"]));
+  });
+}
+
+function assertInBounds({ bytes, keyStart, keyEnd, valueStart, valueEnd }) {
+  assert(keyStart <= keyEnd && keyEnd <= bytes.length, "a key is out of bounds");
+  assert(valueStart <= valueEnd && valueEnd <= bytes.length, "a value is out of bounds");
+}
+
+/** Reads a segment file as gets, scans, the tracker and verify do. */
+function readTable(data, info, random) {
+  const files = new SegmentFiles({ open: () => fileOf(data) }, "fuzzed");
+  const cache = new TableCache(files, { storeId, cacheBytes: 32768, indexCacheBytes: 0 });
+  const table = cache.table(info);
+  const entry = new EntryView();
+  const key = bytes(random.pick(KEYS));
+  table.filter?.mayContain(hashKey(key, 0, key.length));
+  const block = table.index.blockFor(key);
+  if (block < table.index.blockCount && cache.find(table, block, key, key.length, entry)) {
+    assertInBounds(entry);
+  }
+  const share = surveyFile(cache, info, { start: bytes(""), end: bytes(KEYS[2]) });
+  assert(Number.isSafeInteger(share?.bytes ?? 0), "a size is not a whole number");
+  const cursor = new TableCursor(cache, table, [ALL_KEYS], random.chance(0.5));
+  while (cursor.next()) assertInBounds(cursor.entry);
+  cursor.close();
+  for (let i = 0; i < table.index.blockCount; i++) readCheckedBlock(files, info.id, table.index, i);
+}
+
+function fuzzFrames(subject, kind, names) {
+  using copy = copyOf();
+  const targets = names.map((name) => {
+    const [data, table] = [copy.read(name), copy.table(name)];
+    return { data, frames: framesOf(data, table)[kind], info: layout.files.get(table.id).file };
+  });
+  fuzz(subject, (random, isSealed) => {
+    const { data, frames, info } = random.pick(targets);
+    const mutant = data.slice();
+    const [start, end] = random.pick(frames);
+    mutate(mutant.subarray(start, random.chance(0.2) ? end - 4 : end - 5), random);
+    if (isSealed) resealFrame(mutant, info.id, start, end);
+    readTable(mutant, info, random);
+    if (!isSealed) assertEquals(mutant, data, "A change passed its checksum");
+  });
+}
+
+fuzzFrames("raw block", "block", [OLDEST]);
+fuzzFrames("compressed block", "block", [MIDDLE, NEWEST]);
+fuzzFrames("index", "index", [OLDEST, MIDDLE, NEWEST]);
+fuzzFrames("filter", "filter", [NEWEST]);
+fuzzFrames("footer", "footer", [MIDDLE, NEWEST]);
+
+fuzz("manifest", (random, isSealed) => {
+  const data = specimen.closed.get("MANIFEST");
+  const mutant = data.slice(0, random.chance(0.1) ? 30 + random.below(data.length) : data.length);
+  mutate(isSealed ? mutant.subarray(24, -4) : mutant, random);
+  if (isSealed) resealManifest(mutant, storeId);
+  const encoded = encodeManifest(decodeManifest(mutant, "fuzzed"));
+  assertEquals(encodeManifest(decodeManifest(encoded, "again")), encoded);
+});
+
+fuzz("log", (random, isSealed) => {
+  const number = Number.parseInt(LOG, 10);
+  const mutant = specimen.closed.get(LOG).slice();
+  const view = new DataView(mutant.buffer);
+  const records = [];
+  for (let at = 24; at < mutant.length;) records.push([at, at += 8 + view.getUint32(at + 4, true)]);
+  const [start, end] = random.pick(records);
+  mutate(isSealed ? mutant.subarray(start + 8, end) : mutant, random);
+  if (isSealed) sealRecord(mutant, start, end, number);
+  const memtable = new Memtable(number, Arena.allocate(64));
+  const apply = (from, to) => memtable.apply(from, to);
+  const { intactBytes } = readLog(fileOf(mutant), "fuzzed", number, memtable.arena, apply);
+  memtable.sortedRuns();
+  if (isSealed) return;
+  assertEquals(mutant.slice(0, intactBytes), specimen.closed.get(LOG).slice(0, intactBytes));
+});
