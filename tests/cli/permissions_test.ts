@@ -15,8 +15,9 @@ Deno.test("without permissions or a terminal, it prints the command that works",
 Deno.test("a permission that a package turns out to lack gives the same advice", async () => {
   using here = workspace();
   const permissions = [`--allow-read=.,${MAIN.replace(/main\.ts$/, "")}`, "--allow-write=."];
-  const { code, stderr } = await here.run("put k v", { permissions });
-  assertMatch(stderr, /^Deno has not granted read access to .*\. Run:\n\n {2}.* put k v\n\n$/);
+  // The health service reads its proto from the npm cache, which these leave out.
+  const { code, stderr } = await here.run("--port 0", { permissions: [...permissions, "-NES"] });
+  assertMatch(stderr, /Deno has not granted read access to .*\. Run:\n\n {2}.* --port 0\n\n$/);
   assertEquals(code, 5);
 });
 

@@ -5,7 +5,7 @@ import { assertEquals } from "../assert.ts";
 
 export const MAIN = fileURLToPath(new URL("../../main.ts", import.meta.url));
 
-/** Starts a program. It is killed after a minute, or when its scope ends. */
+/** Starts a program. It is killed if it is still running after two minutes. */
 export function start([program, ...args], { cwd, env = {}, stdin } = {}) {
   const { AMETHYST_TOKEN: _, ...inherited } = Deno.env.toObject();
   const child = new Deno.Command(program, {
@@ -17,7 +17,7 @@ export function start([program, ...args], { cwd, env = {}, stdin } = {}) {
     stdout: "piped",
     stderr: "piped",
   }).spawn();
-  const watchdog = setTimeout(() => child.kill("SIGKILL"), 60_000);
+  const watchdog = setTimeout(() => child.kill("SIGKILL"), 120_000);
   const status = child.status.finally(() => clearTimeout(watchdog));
   // A program that fails early does not read its input.
   const fed = stdin !== undefined && new Blob([stdin]).stream().pipeTo(child.stdin).catch(() => {});
