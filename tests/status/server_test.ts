@@ -11,6 +11,7 @@ import {
   assertRejects,
   assertStringIncludes,
 } from "../assert.ts";
+import { certificate } from "../rpc/certificates.ts";
 
 function serverTest(name, options, run) {
   Deno.test(name, async () => {
@@ -130,4 +131,16 @@ serverTest("a closed store gives 503, and the server lives on", {}, async (url, 
   await store.close();
   assertEquals(await statusOf(`${url}metrics`), 503);
   assertEquals(await statusOf(url), 200);
+});
+
+const authority = certificate("authority");
+const { cert, key } = certificate("server", authority);
+const tls = { cert, key, ca: authority.cert };
+
+serverTest("only a client certified by the authority gets an answer", { tls }, async (url) => {
+  const as = (client?) =>
+    request(url, { ca: authority.cert, cert: client?.cert, key: client?.key });
+  await assertRejects(() => as());
+  await assertRejects(() => as(certificate("stranger", certificate("another authority"))));
+  assertEquals((await as(certificate("client", authority))).status, 200);
 });
