@@ -44,5 +44,11 @@ export function reportFailure(error: unknown): number {
 
 function findRefusal(error: unknown): Error | undefined {
   if (error instanceof Deno.errors.NotCapable) return error;
-  return error instanceof Error ? findRefusal(error.cause) : undefined;
+  if (!(error instanceof Error)) return undefined;
+  // proto-loader swallows a refusal to read a package's proto, and then reports the file missing.
+  const readsAll = Deno.permissions.querySync({ name: "read" }).state === "granted";
+  if (!readsAll && /^ENOENT.*\.proto'$/.test(error.message)) {
+    return new Deno.errors.NotCapable("Requires read access to its npm cache");
+  }
+  return findRefusal(error.cause);
 }
