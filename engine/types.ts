@@ -51,7 +51,7 @@ export interface PutOptions extends WriteOptions {
 export interface Range {
   /** First key, inclusive. */
   start?: Data;
-  /** Last key, exclusive. */
+  /** Only keys before this one. */
   end?: Data;
   /** Only keys that begin with these bytes. */
   prefix?: Data;
@@ -153,7 +153,7 @@ export interface SegmentStats {
   maxKey: Uint8Array;
   /** Its share of its file. */
   bytes: number;
-  /** Gets and scans over its key range, within the sliding window. */
+  /** Scans of its key range, and gets that no memtable answered, within the sliding window. */
   reads: number;
   /** Bytes written over its key range, within the sliding window. */
   writes: number;
@@ -215,7 +215,7 @@ export interface Stats {
   probesPerGet: number;
   /** Bytes of segment files / an estimate of the live bytes in them. */
   spaceAmplification: number;
-  /** How many segments have switched to each strategy. */
+  /** How many times the segments over a key range have switched to each strategy. */
   switches: { toLeveled: number; toTiered: number };
   /** The last 64 switches, oldest first. */
   recentSwitches: SwitchRecord[];

@@ -22,6 +22,8 @@ import { hasSustainedReads, slideWindow, windowReads, windowWrittenBytes } from 
 const HYSTERESIS = 2;
 /** A switch that rewrites nothing waits for only this share of a rewrite's worth of evidence. */
 const FREE_SWITCH_SHARE = 1 / 4;
+/** While writes go on, the next flush undoes a flattening, so reads must pay this much more. */
+const SHORT_LIVED_MARKUP = 4;
 
 /** What a zone needs. `flatten` merges all its segments and leaves its strategy as it is. */
 export type Verdict = "level" | "tier" | "flatten" | undefined;
@@ -59,9 +61,9 @@ export class Controller {
     }
     const rewriteNs = this.costs.rewriteNs(zone.bytes);
     if (traffic.deadNs >= rewriteNs) return "flatten";
-    const isWorthIt = strategy === "leveled" && segments.length > 1 &&
-      traffic.overlapNs >= rewriteNs;
-    return isWorthIt && isQuiet(zone) && hasSustainedReads(traffic) ? "flatten" : undefined;
+    if (strategy === "tiered" || segments.length === 1) return undefined;
+    const priceNs = rewriteNs * (isQuiet(zone) ? 1 : SHORT_LIVED_MARKUP);
+    return traffic.overlapNs >= priceNs && hasSustainedReads(traffic) ? "flatten" : undefined;
   }
 
   /** Notes that the zone is changing strategy, and starts its cooldown. */

@@ -39,9 +39,9 @@ export class CostRule {
   savingNs(zone: Zone, activity: Activity): number {
     const depth = zone.segments.length;
     if (zone.strategy === "leveled" || depth === 1) return this.avertedNs(activity);
-    // While writes go on, a leveled zone has a few segments too, and only the rest are saved.
-    const keptShare = isQuiet(zone) ? 0 : (LEVELED_DEPTH - 1) / (depth - 1);
-    return this.overlapNs(activity) * Math.max(0, 1 - keptShare);
+    if (isQuiet(zone)) return this.overlapNs(activity);
+    // While writes go on, both strategies keep a pile, and only the difference is saved.
+    return this.overlapNs(activity) / (depth - 1) * (TIERED_DEPTH - LEVELED_DEPTH);
   }
 
   /** The merge work that being leveled adds to these writes. */

@@ -70,7 +70,7 @@ export function overlapCapRun(segments: readonly Segment[]): Run | undefined {
 export function exceedsSpaceCap(segments: readonly Segment[], nowMs: number): boolean {
   const bytes = totalBytes(segments);
   return overwrittenBytes(segments) / MAX_OVERWRITTEN_SHARE +
-      deadBytes(segments, nowMs) / MAX_DEAD_SHARE > bytes;
+      deadBytes(segments, nowMs) / MAX_DEAD_SHARE >= bytes;
 }
 
 export function overwrittenBytes(segments: readonly Segment[]): number {

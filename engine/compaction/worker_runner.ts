@@ -15,10 +15,11 @@ const IDLE_MS = 1000;
 /** Each lane has its own Worker, so that a flush never waits behind a long merge or copy. */
 const LANES: Record<Job["type"], number> = { flush: 0, commit: 0, merge: 1, checkpoint: 2 };
 
-/** A Worker needs permission to read its own source. */
+/** A Worker needs permission to read its own source, which is all of the engine. */
 export function mayStartWorkers(): boolean {
   return WORKER_URL.protocol !== "file:" ||
-    Deno.permissions.querySync({ name: "read", path: WORKER_URL }).state === "granted";
+    Deno.permissions.querySync({ name: "read", path: new URL("../", WORKER_URL) }).state ===
+      "granted";
 }
 
 /**

@@ -1,9 +1,14 @@
 import { crc32 } from "node:zlib";
 import { readUint32 } from "./bytes.ts";
 
-/** CRC-32 of `bytes[start, end)`. The seed ties the bytes to their place, so a stray copy fails. */
+/** CRC-32 of `bytes[start, end)`. */
 export function checksum(bytes: Uint8Array, start: number, end: number, seed: number): number {
   return crc32(bytes.subarray(start, end), seed >>> 0);
+}
+
+/** Ties a checksum to a place, so that a copy in another file or at another position fails it. */
+export function placeSeed(fileNumber: number, position: number): number {
+  return Math.imul(fileNumber, 0x9e3779b1) ^ position;
 }
 
 /** The hash of memtable slots and Bloom filters. Filters are stored, so it must never change. */

@@ -1,14 +1,14 @@
 /** Finds the blocks of a segment file without the help of its footer or its index. */
 
 import { compareKeys, readUint32 } from "../encoding/bytes.ts";
-import { checksum } from "../encoding/hash.ts";
+import { checksum, placeSeed } from "../encoding/hash.ts";
 import { ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { KIB, MAX_VALUE_BYTES } from "../limits.ts";
 import { LZ4 } from "../sstable/compression.ts";
-import { FRAME_TRAILER_BYTES, frameSeed, readContents } from "../sstable/frame.ts";
+import { FRAME_TRAILER_BYTES, readContents } from "../sstable/frame.ts";
 import { IndexBuilder, SparseIndex } from "../sstable/sparse_index.ts";
 import { countTombstones, decodeBlock, keyOf } from "./checked_block.ts";
 import { describeFault } from "./source.ts";
@@ -69,7 +69,7 @@ function nextFrame(
 /** A frame does not store its length. It ends where a codec byte is followed by the checksum. */
 function findFrameEnd(files: SegmentFiles, id: number, start: number): number | undefined {
   const limit = Math.min(files.size(id), start + MAX_FRAME_BYTES);
-  let sum = frameSeed(id, start);
+  let sum = placeSeed(id, start);
   for (let position = start; position + FRAME_TRAILER_BYTES <= limit; position += CHUNK_BYTES) {
     const chunk = new Uint8Array(Math.min(CHUNK_BYTES + 4, limit - position));
     files.read(id, chunk, position);

@@ -76,7 +76,7 @@ function load(file: File, path: string): Arena {
 
 /** Where the first record after the damaged one at `start` is. */
 function resume(bytes: Uint8Array, start: number, log: number): number {
-  // Its own length comes first, since a value in it may hold bytes that look like a record.
+  // Its own length comes first, which spares trying every offset within it.
   const end = recordEnd(bytes, start);
   if (holdsEntries(bytes, start + RECORD_HEADER_BYTES, end) && isRecord(bytes, end, log)) {
     return end;

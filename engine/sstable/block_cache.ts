@@ -1,8 +1,5 @@
 import { EMPTY } from "../encoding/bytes.ts";
 
-/** A prime, so as not to fall in step with a loop over a few segments. */
-const ADMISSION_INTERVAL = 7;
-
 /**
  * Blocks in one ring of memory, oldest overwritten first. An address counts all the bytes that
  * have passed through the ring, so a stale one is recognised by arithmetic: eviction costs nothing,
@@ -13,7 +10,7 @@ export class BlockCache {
   /** The address of the ring's first byte on this lap. Address 0 is thus stale from the start. */
   private lapStart: number;
   private head = 0;
-  private misses = 0;
+  private missedBytes = 0;
 
   constructor(private readonly capacity: number) {
     this.lapStart = capacity + 1;
@@ -27,13 +24,18 @@ export class BlockCache {
     return this.lapStart > this.capacity + 1;
   }
 
+  /** Counts a miss, and returns its time on a clock that runs in missed bytes. */
+  miss(length: number): number {
+    return this.missedBytes += length;
+  }
+
   /**
-   * One large block must not push out all the others. And once the ring is full, only some misses
-   * get in: hot blocks soon do, and cold ones mostly spare the copy and the eviction.
+   * Once the ring is full, a block gets in only on its second miss within a short while: hot ones
+   * soon do, and cold ones spare the copy and the eviction. No large block may push out the rest.
    */
-  admits(length: number): boolean {
+  admits(length: number, lastMissedAt: number): boolean {
     if (length * 8 > this.capacity) return false;
-    return !this.hasWrapped || ++this.misses % ADMISSION_INTERVAL === 0;
+    return !this.hasWrapped || (this.missedBytes - lastMissedAt) * 4 < this.capacity;
   }
 
   /** Where the block at `address` is in `bytes`, or -1 if it has been overwritten. */

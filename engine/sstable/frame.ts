@@ -5,18 +5,13 @@
  */
 
 import { EMPTY, readUint32, writeUint32 } from "../encoding/bytes.ts";
-import { checksum } from "../encoding/hash.ts";
+import { checksum, placeSeed } from "../encoding/hash.ts";
 import type { ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { decompressBlock, LZ4, RAW } from "./compression.ts";
 
 export const FRAME_TRAILER_BYTES = 5;
-
-/** A block that lands in the wrong file or at the wrong place fails its checksum. */
-export function frameSeed(fileId: number, position: number): number {
-  return Math.imul(fileId, 0x9e3779b1) ^ position;
-}
 
 /** Ends the frame that begins at `output[start]`, and will lie at `position` in its file. */
 export function sealFrame(
@@ -32,7 +27,7 @@ export function sealFrame(
   writeUint32(
     bytes,
     output.length,
-    checksum(bytes, start, output.length, frameSeed(fileId, position)),
+    checksum(bytes, start, output.length, placeSeed(fileId, position)),
   );
   output.length += 4;
 }
@@ -51,7 +46,7 @@ export function readFrame(
   files.read(fileId, frame, position);
   const codecAt = frame.length - FRAME_TRAILER_BYTES;
   const isIntact = codecAt >= 0 &&
-    readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, frameSeed(fileId, position));
+    readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, placeSeed(fileId, position));
   if (isIntact && frame[codecAt] === RAW) return undefined;
   const contents = isIntact && frame[codecAt] === LZ4
     ? decompressBlock(frame.subarray(0, codecAt), buffer)

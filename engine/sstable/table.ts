@@ -12,7 +12,7 @@ export class Table {
   readonly path: string;
   readonly index: SparseIndex;
   readonly filter: BloomFilter | undefined;
-  /** For each block, its address in the block cache and its length. */
+  /** For each block, its address in the block cache, and its length or else when it last missed. */
   readonly cached: Float64Array;
   /** Set by each use and cleared by eviction, which spares a table once. */
   used = true;

@@ -112,10 +112,12 @@ export class TableCache {
     );
     const contents = expanded ?? buffer;
     const length = expanded?.length ?? frameBytes - FRAME_TRAILER_BYTES;
-    if (keep && blocks.admits(length)) {
+    if (keep && blocks.admits(length, table.cached[2 * block + 1])) {
       const offset = blocks.allocate(length);
       blocks.bytes.set(expanded ?? buffer.subarray(0, length), offset);
       this.record(table, block, offset, length);
+    } else if (keep) {
+      table.cached[2 * block + 1] = blocks.miss(length);
     }
     reader.open(contents, 0, length);
   }

@@ -12,7 +12,7 @@
 import { readUint32, readUint48, writeUint32, writeUint48 } from "../encoding/bytes.ts";
 import { writeData } from "../encoding/data.ts";
 import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../encoding/entry.ts";
-import { checksum } from "../encoding/hash.ts";
+import { checksum, placeSeed } from "../encoding/hash.ts";
 import type { Data } from "../types.ts";
 
 export const RECORD_HEADER_BYTES = 8;
@@ -59,11 +59,18 @@ export function keyEndOf(bytes: Uint8Array, at: number): number {
 /** Fills in the header of the record `bytes[start, end)`. */
 export function sealRecord(bytes: Uint8Array, start: number, end: number, log: number): void {
   writeUint32(bytes, start + 4, end - start - RECORD_HEADER_BYTES);
-  writeUint32(bytes, start, checksum(bytes, start + 4, end, log));
+  writeUint32(bytes, start, checksum(bytes, start + 4, end, placeSeed(log, start)));
 }
 
-export function isSealed(bytes: Uint8Array, start: number, end: number, log: number): boolean {
-  return readUint32(bytes, start) === checksum(bytes, start + 4, end, log);
+/** `offset` is where the record is in its file, if `bytes` do not begin where the file does. */
+export function isSealed(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  log: number,
+  offset = start,
+): boolean {
+  return readUint32(bytes, start) === checksum(bytes, start + 4, end, placeSeed(log, offset));
 }
 
 /** Writes the body of a sync mark whose record starts at `start`, and returns the record's end. */
@@ -83,6 +90,6 @@ export function readSyncMark(bytes: Uint8Array, at: number, offset: number, log:
   const body = at + RECORD_HEADER_BYTES;
   const end = at + SYNC_MARK_RECORD_BYTES;
   if (end > bytes.length || bytes[body] !== SYNC_MARK) return 0;
-  if (readUint32(bytes, body + 1) !== offset || !isSealed(bytes, at, end, log)) return 0;
+  if (readUint32(bytes, body + 1) !== offset || !isSealed(bytes, at, end, log, offset)) return 0;
   return readUint32(bytes, body + 5);
 }

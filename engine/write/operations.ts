@@ -110,7 +110,7 @@ function checkDeleteRange(range: DeleteRange): number {
   const isUnbounded = range.end === undefined && start.length === 0;
   if (checkFlag(range.all, "all") !== true && isUnbounded) {
     throw invalidArgument(
-      "deleteRange with no start, end or prefix would delete every key. Pass { all: true } to do that.",
+      "deleteRange with no end, and a missing or empty start and prefix, would delete every key. Pass { all: true } to do that.",
     );
   }
   return start.length + storedEnd(end).length;

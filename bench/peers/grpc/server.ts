@@ -18,7 +18,8 @@ async function serveStore(directory: string): Promise<void> {
 async function serveNothing(): Promise<void> {
   const always = (reply: object): grpc.handleUnaryCall<unknown, object> => (_call, respond) =>
     respond(null, reply);
-  const server = new grpc.Server({ "grpc.enable_channelz": 0 });
+  // As in the real server, which needs channelz to end connections at shutdown.
+  const server = new grpc.Server({ "grpc.enable_channelz": 1 });
   server.addService(storeService, {
     Get: always({ found: true, value: valueOf(0) }),
     // The client's first call, with which it checks the connection.

@@ -1,13 +1,12 @@
 /** Changes to files that leave their checksums right, as a faulty writer would. */
 
 import { writeUint32 } from "../../../engine/encoding/bytes.ts";
-import { checksum } from "../../../engine/encoding/hash.ts";
+import { checksum, placeSeed } from "../../../engine/encoding/hash.ts";
 import { FILE_HEADER_BYTES } from "../../../engine/io/file_header.ts";
 import { decodeManifest, encodeManifest } from "../../../engine/metadata/manifest.ts";
-import { frameSeed } from "../../../engine/sstable/frame.ts";
 
 export function resealFrame(file, id, start, end) {
-  writeUint32(file, end - 4, checksum(file, start, end - 4, frameSeed(id, start)));
+  writeUint32(file, end - 4, checksum(file, start, end - 4, placeSeed(id, start)));
 }
 
 export function resealManifest(file, storeId) {
