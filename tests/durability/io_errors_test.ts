@@ -70,6 +70,8 @@ Deno.test("a failed merge leaves no file, and is retried at growing intervals", 
     return run();
   };
   await flushEach("a", "a", "a");
+  // Each flush ends the backoff, so only the last attempt so far belongs to the series.
+  attemptsAtMs.splice(0, attemptsAtMs.length - 1);
   const names = fileSystem.names("/store");
   assertEquals(names.filter((name) => name.endsWith(".sst")).length, 3);
   while (db.stats().totals.merges === 0) {
