@@ -74,6 +74,8 @@ export class Committer {
     const { tracker, pins } = this.state;
     if (tracker.obsolete.size === 0) return [];
     const pinned = pins.layouts();
-    return [...tracker.obsolete.keys()].filter((id) => !pinned.some(({ files }) => files.has(id)));
+    return [...tracker.obsolete.keys()].filter((id) =>
+      !tracker.mergeInputs.has(id) && !pinned.some(({ files }) => files.has(id))
+    );
   }
 }

@@ -1,10 +1,12 @@
 import type { CostRule } from "../adaptive/cost_rule.ts";
 import { DeletedRanges } from "../encoding/deleted_ranges.ts";
+import { EntryView } from "../encoding/entry.ts";
 import { expiredBytes } from "../encoding/expiry_tally.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import type { StoreState } from "../metadata/store_state.ts";
-import { estimateBytes } from "../metadata/survey.ts";
+import { estimateBytes, samplePlaces, storedBytes } from "../metadata/survey.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
+import { readEntry } from "../wal/log_format.ts";
 import { type JobSlot, newTable } from "./job_slot.ts";
 
 /** A memtable is flushed early when that would let this share of the store be freed. */
@@ -14,6 +16,8 @@ const FLUSH_OVERHEAD_BYTES = 2_000_000;
 
 /** Flushes frozen memtables, oldest first, and lays their files on the layout. */
 export class Flusher {
+  private shrunk = { state: "", bytes: 0 };
+
   constructor(private readonly state: StoreState, readonly slot: JobSlot) {}
 
   startIfDue(): void {
@@ -39,17 +43,36 @@ export class Flusher {
   holdsBackSpace(): boolean {
     const { memtables: { active }, tracker: { layout, minZoneBytes }, tables, clock } = this.state;
     let deadBytes = expiredBytes(active.expiry.steps, clock.nowMs());
+    let deletedBytes = 0;
     if (active.tombstoneCount > 0) {
       let entries = 0;
       for (const { file } of layout.files.values()) entries += file.entries;
       const entryBytes = (layout.fileBytes + active.arena.length) / (entries + active.entryCount);
-      deadBytes += active.tombstoneCount * entryBytes;
+      deletedBytes = active.tombstoneCount * entryBytes;
     }
+    deadBytes += Math.max(deletedBytes, this.shrunkBytes(active));
     for (const range of active.live.deleted.ranges) {
       for (const zone of layout.overlapping(range)) deadBytes += estimateBytes(tables, zone, range);
     }
     const share = (layout.bytes + active.arena.length) * RECLAIM_SHARE;
     return deadBytes >= Math.max(minZoneBytes, share);
+  }
+
+  /** How much smaller the memtable's entries are than those they replace, from a sample. */
+  private shrunkBytes({ logNumber, keys, arena }: Memtable): number {
+    const { tables, tracker: { layout } } = this.state;
+    // An idle store must not look again each second.
+    const state = `${logNumber} ${keys.count}`;
+    if (this.shrunk.state === state) return this.shrunk.bytes;
+    const entry = new EntryView();
+    const ids = samplePlaces(keys.count);
+    let bytes = 0;
+    for (const offset of ids.map((id) => keys.offsets[id])) {
+      const ownBytes = readEntry(arena.bytes, offset, entry) - offset;
+      bytes += (storedBytes(tables, layout, entry.copyKey()) - ownBytes) * keys.count / ids.length;
+    }
+    this.shrunk = { state, bytes };
+    return bytes;
   }
 
   private install(memtable: Memtable, file: FileInfo | undefined): void {

@@ -9,11 +9,14 @@ import type { Scheduler } from "./scheduler.ts";
 
 // The calls with which users ask for background work, and wait for it.
 
-export function flush(scheduler: Scheduler): Promise<void> {
+export function flush(
+  scheduler: Scheduler,
+  giveUp: () => AmethystError | false = () => false,
+): Promise<void> {
   const lastLog = scheduler.requestFlush();
   scheduler.retryNow();
   return scheduler.waitUntil(() =>
-    scheduler.committer.firstLog > lastLog || (scheduler.flushError ?? false)
+    scheduler.committer.firstLog > lastLog || (scheduler.flushError ?? giveUp())
   );
 }
 
@@ -22,7 +25,7 @@ export async function compact(
   scheduler: Scheduler,
   range: KeyRange,
 ): Promise<void> {
-  await flush(scheduler);
+  await flush(scheduler, () => state.isClosed && closedError(state.directory));
   const { merger, committer } = scheduler;
   const { director } = merger;
   const request = { range, beforeFileId: state.tracker.nextFileId };

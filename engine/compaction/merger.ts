@@ -61,9 +61,9 @@ export class Merger {
       inputs: inputsOf(pick).map((segment) => segment.file),
       isBottom: reachesBottom(pick),
     }));
-    tracker.isMerging = true;
+    for (const { id } of parts.flatMap((part) => part.inputs)) tracker.mergeInputs.add(id);
     this.slot.run({ type: "merge", ...newTable(this.state), parts, nowMs }, (outcome) => {
-      tracker.isMerging = false;
+      tracker.mergeInputs.clear();
       if (outcome.failure === undefined) this.install(picks, parts, outcome);
       else this.noteDamage(parts, outcome.failure);
     });

@@ -86,7 +86,7 @@ export function deadBytes(segments: readonly Segment[], nowMs: number): number {
     if (entries > 0) entryBytes = Math.max(entryBytes, bytes / entries);
     const expiredShare = expiredBytes(file.expiry, nowMs) / file.bytes;
     // An expired entry is a tombstone too, to any older value beneath it.
-    dead += hiddenBytes + (tombstones + entries * expiredShare) * entryBytes;
+    dead += Math.max(hiddenBytes, tombstones * entryBytes) + entries * expiredShare * entryBytes;
   }
   return dead;
 }

@@ -1,4 +1,4 @@
-/** The Worker's side: it is handed a port, and answers each job on it with an outcome. */
+/** The Worker's side: it takes jobs from one port, and posts their outcomes to another. */
 
 import { systemClock } from "../io/clock.ts";
 import { denoFileSystem } from "../io/deno_file_system.ts";
@@ -6,8 +6,9 @@ import { runJob } from "./executor.ts";
 import type { Job } from "./jobs.ts";
 
 globalThis.addEventListener("message", (event) => {
-  const port = (event as MessageEvent<MessagePort>).data;
-  port.onmessage = ({ data }: MessageEvent<Job>): void => {
-    port.postMessage(runJob(data, denoFileSystem, systemClock));
+  const [jobs, outcomes] = (event as MessageEvent<MessagePort[]>).data;
+  jobs.onmessage = ({ data }: MessageEvent<Job>): void => {
+    outcomes.postMessage(runJob(data, denoFileSystem, systemClock));
+    jobs.postMessage("done");
   };
 });

@@ -22,12 +22,17 @@ export function mayStartWorkers(): boolean {
       "granted";
 }
 
-/**
- * One Worker, started when it is needed and replaced if it dies. It is given one job at a time:
- * `poll` can overtake a message that is on its way to `onmessage`, so two outcomes could swap.
- */
+interface Thread {
+  readonly worker: Worker;
+  /** Carries jobs there, and a wake-up call back. */
+  readonly jobs: MessagePort;
+  /** Only ever polled: a listener would take messages where a busy loop cannot get at them. */
+  readonly outcomes: MessagePort;
+}
+
+/** One Worker, started when it is needed and replaced if it dies. It has one job at a time. */
 class Lane {
-  private thread: { worker: Worker; port: MessagePort } | undefined;
+  private thread: Thread | undefined;
   /** The first is running, and the rest wait. */
   private readonly pending: Submitted[] = [];
   /** Why the first job never reached a Worker. Kept for later, as `submit` must not deliver. */
@@ -44,7 +49,7 @@ class Lane {
     if (this.pending.length === 0) return;
     if (this.sendFailure !== undefined) return this.lose(this.sendFailure);
     if (this.thread === undefined) return;
-    const received = receiveMessageOnPort(this.thread.port as unknown as NodePort);
+    const received = receiveMessageOnPort(this.thread.outcomes as unknown as NodePort);
     if (received !== undefined) this.deliver(received.message);
   }
 
@@ -57,29 +62,32 @@ class Lane {
   stop(): void {
     const { thread } = this;
     this.thread = undefined;
-    thread?.port.close();
+    thread?.jobs.close();
+    thread?.outcomes.close();
     thread?.worker.terminate();
   }
 
-  private start(): { worker: Worker; port: MessagePort } {
+  private start(): Thread {
     const worker = new Worker(WORKER_URL, { type: "module", name: "amethyst" });
-    // A channel of our own, since only a port can be read without turning the event loop.
-    const { port1: port, port2 } = new MessageChannel();
+    // Channels of our own, since only a port can be read without turning the event loop.
+    const channels = [new MessageChannel(), new MessageChannel()];
+    const [jobs, outcomes] = channels.map(({ port1 }) => port1);
+    const farEnds = channels.map(({ port2 }) => port2);
     const isCurrent = (): boolean => this.thread?.worker === worker;
     worker.addEventListener("error", (event) => {
       // Or else the error would end the host.
       event.preventDefault();
       if (isCurrent()) this.lose(event.message);
     });
-    port.addEventListener("close", () => isCurrent() && this.lose("it was ended"));
-    port.onmessage = (event) => isCurrent() && this.deliver(event.data);
-    worker.postMessage(port2, [port2]);
-    return { worker, port };
+    jobs.addEventListener("close", () => isCurrent() && this.lose("it was ended"));
+    jobs.onmessage = () => this.poll();
+    worker.postMessage(farEnds, farEnds);
+    return { worker, jobs, outcomes };
   }
 
   private send(): void {
     try {
-      (this.thread ??= this.start()).port.postMessage(this.pending[0].job);
+      (this.thread ??= this.start()).jobs.postMessage(this.pending[0].job);
     } catch (error) {
       this.sendFailure = String(error);
       this.clock.turn().then(() => this.poll());

@@ -12,8 +12,7 @@ export class DeletedRanges {
 
   add(range: KeyRange, position = 1): void {
     const { ranges } = this;
-    const first = this.firstEndingAfter(range.start, 0, range.start.length);
-    const last = first + this.overlapping(range).length;
+    const [first, last] = this.placesOverlapping(range);
     const pieces: DeletedRange[] = [{ start: range.start, end: range.end, position }];
     if (first < last) {
       pieces.unshift({ ...ranges[first], end: range.start });
@@ -33,11 +32,13 @@ export class DeletedRanges {
 
   /** The tombstones that overlap `range`, unclipped. */
   overlapping(range: KeyRange): DeletedRange[] {
-    const { ranges } = this;
-    const first = this.firstEndingAfter(range.start, 0, range.start.length);
-    let last = first;
-    while (last < ranges.length && compareKeys(ranges[last].start, range.end) < 0) last++;
-    return ranges.slice(first, last);
+    return this.ranges.slice(...this.placesOverlapping(range));
+  }
+
+  countOverlapping(range: KeyRange): number {
+    if (this.ranges.length === 0) return 0;
+    const [first, last] = this.placesOverlapping(range);
+    return last - first;
   }
 
   /** What is left of the sorted ranges `visible` once the tombstones are taken out. */
@@ -67,6 +68,12 @@ export class DeletedRanges {
       }
     }
     return joined;
+  }
+
+  private placesOverlapping({ start, end }: KeyRange): [first: number, last: number] {
+    const last = this.firstEndingAfter(end, 0, end.length);
+    const straddles = last < this.ranges.length && compareKeys(this.ranges[last].start, end) < 0;
+    return [this.firstEndingAfter(start, 0, start.length), straddles ? last + 1 : last];
   }
 
   private firstEndingAfter(key: Uint8Array, start: number, end: number): number {

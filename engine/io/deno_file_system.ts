@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { invalidArgument } from "../errors.ts";
 import type { File, FileSystem, Lock, OpenMode } from "./file_system.ts";
 
 const OPEN_OPTIONS: Record<OpenMode, Deno.OpenOptions> = {
@@ -79,7 +80,12 @@ function list(directory: string): string[] | undefined {
 }
 
 function makeDirectory(directory: string): void {
-  Deno.mkdirSync(directory, { recursive: true });
+  try {
+    Deno.mkdirSync(directory, { recursive: true });
+  } catch (error) {
+    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    throw invalidArgument(`Cannot use "${directory}" as a directory: it is a file.`);
+  }
   // Any ancestor may be new. Those that we may not read cannot be synced, nor do we ask to.
   for (let child = directory; dirname(child) !== child; child = dirname(child)) {
     const path = dirname(child);

@@ -35,6 +35,14 @@ export function encodeFileHeader(kind: FileKind, header: FileHeader): Uint8Array
   return bytes;
 }
 
+/** Whether `bytes`, the start of a file, are what a crash leaves of a header: a part, then zeros. */
+export function isTornHeader(kind: FileKind, bytes: Uint8Array): boolean {
+  const magic = encodeFileHeader(kind, { storeId: 0, number: 0, previousBytes: 0 }).subarray(0, 4);
+  const written = bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);
+  return written.length < FILE_HEADER_BYTES &&
+    magic.every((byte, i) => byte === (written[i] ?? byte));
+}
+
 /** Returns `undefined` unless `bytes` begin with an intact header of this kind. */
 export function decodeFileHeader(
   kind: FileKind,

@@ -11,6 +11,8 @@ const MIN_KEYS = 64;
  */
 export class KeyTable {
   count = 0;
+  /** The limit of the newest view. No view can see a version past it, so none is kept for one. */
+  viewedBytes = 0;
   /** By key id: the offset of its newest entry. */
   offsets: Uint32Array;
   /** By key id: where in `history` its previous version is, or 0. */
@@ -37,7 +39,7 @@ export class KeyTable {
     const slot = this.probe(bytes, bytes, start, end, hash);
     let id = this.slots[slot + 1] - 1;
     if (id >= 0) {
-      this.remember(id);
+      if (this.offsets[id] < this.viewedBytes) this.remember(id);
     } else {
       id = this.count++;
       this.slots[slot] = hash;

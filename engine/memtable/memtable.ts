@@ -54,6 +54,7 @@ export class Memtable {
   /** The view of this moment. */
   freezeView(): MemtableView {
     this.deletedIsShared = true;
+    this.keys.viewedBytes = this.arena.length;
     return { memtable: this, limit: this.arena.length, deleted: this.live.deleted };
   }
 

@@ -12,7 +12,7 @@ export interface Segment {
   readonly bytes: number;
   readonly entries: number;
   readonly tombstones: number;
-  /** Bytes of older segments that its range tombstones hide. */
+  /** Bytes of older segments that its tombstones hide. */
   readonly hiddenBytes: number;
   /** Bytes of older segments that its values replace. */
   readonly overwrittenBytes: number;

@@ -10,37 +10,36 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import type { Table } from "../sstable/table.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import { TableCursor } from "../sstable/table_cursor.ts";
-import type { Layout, Segment, Zone } from "./layout.ts";
+import type { Layout, Zone } from "./layout.ts";
 
-const OVERWRITE_SAMPLES = 24;
+const SAMPLES = 24;
 
 export interface Share {
   readonly bytes: number;
   /** 0 only if the file surely has no entry in the range. */
   readonly entries: number;
   readonly tombstones: number;
-  /** Whether one of the file's range tombstones reaches into the range. */
-  readonly deletesRange: boolean;
+  readonly rangeTombstones: number;
 }
 
 /** Returns `undefined` if the file cannot be read. Reads that need it will report why. */
 export function surveyFile(tables: TableCache, file: FileInfo, range: KeyRange): Share | undefined {
   if (!overlaps(file.range, range)) {
-    return { bytes: 0, entries: 0, tombstones: 0, deletesRange: false };
+    return { bytes: 0, entries: 0, tombstones: 0, rangeTombstones: 0 };
   }
   return unlessUnreadable(tables, () => {
     const table = tables.table(file);
     const { index } = table;
-    const deletesRange = index.deleted.overlapping(range).length > 0;
+    const rangeTombstones = index.deleted.countOverlapping(range);
     // A block counts where its last key is, so that neighbouring ranges add up to the file.
     const first = index.blockFor(range.start);
     const last = index.blockFor(range.end);
-    if (first === last) return { ...countWithinBlock(tables, table, file, range), deletesRange };
+    if (first === last) return { ...countWithinBlock(tables, table, file, range), rangeTombstones };
     return {
       bytes: blockBytes(table, file, first, last),
       entries: index.entries[last] - index.entries[first],
       tombstones: index.tombstones[last] - index.tombstones[first],
-      deletesRange,
+      rangeTombstones,
     };
   });
 }
@@ -59,26 +58,48 @@ export function estimateBytes(tables: TableCache, zone: Zone, range: KeyRange): 
   return bytes;
 }
 
-/** The share of a new file's keys that `layout` already has, from a sample of its index. */
-export function overwriteShare(tables: TableCache, layout: Layout, file: FileInfo): number {
-  const entry = new EntryView();
-  const holds = ({ file: older }: Segment, key: Uint8Array): boolean => {
-    const table = tables.table(older);
-    if (table.filter !== undefined) return table.filter.mayContain(hashKey(key, 0, key.length));
-    const block = table.index.blockFor(key);
-    return block < table.index.blockCount && tables.find(table, block, key, key.length, entry);
-  };
+/**
+ * What a new file's keys replace in `layout`, from a sample of its index, as a multiple of their
+ * zones' mean entries: 0 for new keys, about 1 for overwrites, more if they replace large values.
+ */
+export function replacedWeight(tables: TableCache, layout: Layout, file: FileInfo): number {
+  const index = unlessUnreadable(tables, () => tables.table(file).index);
+  if (index === undefined) return 1;
+  let replaced = 0;
+  let mean = 0;
+  for (const block of samplePlaces(index.blockCount)) {
+    const key = index.lastKeys.keyAt(block);
+    replaced += storedBytes(tables, layout, key);
+    mean += meanEntryBytes(layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)]);
+  }
+  return mean > 0 ? replaced / mean : 0;
+}
+
+/** A few of the numbers below `count`, evenly spread. */
+export function samplePlaces(count: number): number[] {
+  const length = Math.min(SAMPLES, count);
+  return Array.from({ length }, (_, i) => Math.floor((i + 0.5) * count / length));
+}
+
+export function meanEntryBytes({ segments }: Zone): number {
+  const oldest = segments.at(-1);
+  return oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
+}
+
+/** The size of the key's oldest entry, or 0. A large value has a block to itself, so it shows. */
+export function storedBytes(tables: TableCache, layout: Layout, key: Uint8Array): number {
+  const { segments } = layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)];
   return unlessUnreadable(tables, () => {
-    const { lastKeys, blockCount } = tables.table(file).index;
-    const samples = Math.min(OVERWRITE_SAMPLES, blockCount);
-    let found = 0;
-    for (let i = 0; i < samples; i++) {
-      const key = lastKeys.keyAt(Math.floor((i + 0.5) * blockCount / samples));
-      const { segments } = layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)];
-      if (segments.findLast((segment) => holds(segment, key))) found++;
+    for (const { file } of segments.toReversed()) {
+      const table = tables.table(file);
+      const { index, filter } = table;
+      const block = index.blockFor(key);
+      if (block === index.blockCount) continue;
+      const isHeld = filter?.mayContain(hashKey(key, 0, key.length)) ??
+        tables.find(table, block, key, key.length, new EntryView());
+      if (isHeld) return blockEntryBytes(table, file, block);
     }
-    return found / Math.max(1, samples);
-  }) ?? 1;
+  }) ?? 0;
 }
 
 /** A key that cuts `zone` about in half, if its segments have blocks enough. */
@@ -103,13 +124,18 @@ function blockBytes(table: Table, file: FileInfo, first: number, last: number): 
   return Math.round((positions[last] - positions[first]) * scale);
 }
 
+function blockEntryBytes(table: Table, file: FileInfo, block: number): number {
+  const { entries } = table.index;
+  return blockBytes(table, file, block, block + 1) / (entries[block + 1] - entries[block]);
+}
+
 /** The index cannot tell whether a range that lies inside one block has any key. The block can. */
 function countWithinBlock(
   tables: TableCache,
   table: Table,
   file: FileInfo,
   range: KeyRange,
-): Omit<Share, "deletesRange"> {
+): Omit<Share, "rangeTombstones"> {
   const cursor = new TableCursor(tables, table, [range], false);
   let entries = 0;
   let tombstones = 0;
@@ -119,13 +145,8 @@ function countWithinBlock(
     cursor.close();
   }
   if (entries === 0) return { bytes: 0, entries, tombstones };
-  const block = table.index.blockFor(range.start);
-  const share = entries / (table.index.entries[block + 1] - table.index.entries[block]);
-  return {
-    bytes: Math.ceil(blockBytes(table, file, block, block + 1) * share),
-    entries,
-    tombstones,
-  };
+  const entryBytes = blockEntryBytes(table, file, table.index.blockFor(range.start));
+  return { bytes: Math.ceil(entries * entryBytes), entries, tombstones };
 }
 
 /** These reads are the tracker's own, so they are also kept out of the statistics. */

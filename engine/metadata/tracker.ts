@@ -3,7 +3,7 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { Layout, totalBytes, type Zone } from "./layout.ts";
-import { overwriteShare } from "./survey.ts";
+import { replacedWeight } from "./survey.ts";
 import { ZoneEditor } from "./zone_editor.ts";
 import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
 
@@ -23,8 +23,11 @@ export class Tracker {
   version = 0;
   /** Files that the layout has dropped, and that are still on disk. */
   readonly obsolete = new Map<number, FileInfo>();
-  /** Set while a merge runs, since its zones must still end where they did when it was planned. */
-  isMerging = false;
+  /**
+   * The files that a running merge reads. They stay on disk even if a range delete drops them, and
+   * no zones are joined, so that the merge's own still end where they did when it was planned.
+   */
+  readonly mergeInputs = new Set<number>();
   readonly minZoneBytes: number;
   private readonly editor: ZoneEditor;
 
@@ -53,7 +56,7 @@ export class Tracker {
   addFlush(file: FileInfo | undefined, deleted: DeletedRanges, strategy: Strategy): void {
     const { layout, editor, tables } = this;
     const flushed = file &&
-      { file, deleted, strategy, overwriteShare: overwriteShare(tables, layout, file) };
+      { file, deleted, strategy, replacedWeight: replacedWeight(tables, layout, file) };
     this.install(
       layout.zones.flatMap((zone) => flushed ? editor.addFlushed(zone, flushed) : zone),
       file,
@@ -82,7 +85,7 @@ export class Tracker {
   private install(edited: readonly Zone[], added?: FileInfo): void {
     const targetBytes = targetZoneBytes(totalBytes(edited), this.minZoneBytes);
     let zones = edited.flatMap((zone) => cutOversized(zone, targetBytes, this.tables, this.editor));
-    if (!this.isMerging) zones = joinUndersized(zones, targetBytes, this.editor);
+    if (this.mergeInputs.size === 0) zones = joinUndersized(zones, targetBytes, this.editor);
     const candidates = Array.from(this.layout.files.values(), (use) => use.file);
     this.layout = new Layout(zones);
     for (const file of added ? [...candidates, added] : candidates) {

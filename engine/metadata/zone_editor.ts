@@ -3,10 +3,11 @@ import type { DeletedRanges } from "../encoding/deleted_ranges.ts";
 import { encloses, intersect, type KeyRange, overlaps } from "../encoding/key_range.ts";
 import { invariant } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
+import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { type Segment, totalBytes, Zone } from "./layout.ts";
-import { estimateBytes, type Share, surveyFile } from "./survey.ts";
+import { estimateBytes, meanEntryBytes, type Share, surveyFile } from "./survey.ts";
 
 /** A range tombstone over this much of a zone is cut out of it at once, with no merge. */
 const CUT_OUT_SHARE = 1 / 4;
@@ -18,13 +19,15 @@ export interface Flushed {
   /** Its range tombstones. */
   readonly deleted: DeletedRanges;
   readonly strategy: Strategy;
-  /** How many of its keys older segments have too. */
-  readonly overwriteShare: number;
+  /** What each of its keys replaces, in mean entries of the zone. */
+  readonly replacedWeight: number;
 }
 
+type Replaced = Pick<Segment, "hiddenBytes" | "overwrittenBytes">;
+
 /** A segment before its file has been surveyed. `bytes` stands in case it cannot be. */
-interface Draft extends Pick<Segment, "file" | "strategy" | "bytes" | "hiddenBytes"> {
-  readonly overwritten: (share: Share) => number;
+interface Draft extends Pick<Segment, "file" | "strategy" | "bytes"> {
+  readonly replaces: (share: Share) => Replaced;
 }
 
 /** Changes to one zone. They touch no file: a segment is clipped by changing its zone's bounds. */
@@ -37,7 +40,7 @@ export class ZoneEditor {
   ) {}
 
   /** Lays a flushed file on top of the zone. */
-  addFlushed(zone: Zone, { file, deleted, strategy, overwriteShare }: Flushed): Zone[] {
+  addFlushed(zone: Zone, { file, deleted, strategy, replacedWeight }: Flushed): Zone[] {
     if (!overlaps(zone, file.range)) return [zone];
     const cuts = [...this.cutsForDeletion(zone, deleted), ...this.cutsForAppend(zone, file)];
     return this.cut(zone, cuts).map((piece) => {
@@ -46,13 +49,14 @@ export class ZoneEditor {
         const held = intersect(segment.file.range, piece);
         return !ranges.some((range) => encloses(range, held));
       }));
-      let hiddenBytes = 0;
-      for (const range of ranges) hiddenBytes += estimateBytes(this.tables, older, range);
-      const oldest = older.segments.at(-1);
-      const entryBytes = oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
-      const overwritten = ({ entries, tombstones }: Share): number =>
-        (entries - tombstones) * overwriteShare * entryBytes;
-      const draft = { file, strategy, bytes: 1, hiddenBytes, overwritten };
+      let coveredBytes = 0;
+      for (const range of ranges) coveredBytes += estimateBytes(this.tables, older, range);
+      const keyBytes = replacedWeight * meanEntryBytes(older);
+      const replaces = ({ entries, tombstones }: Share): Replaced => ({
+        hiddenBytes: coveredBytes + tombstones * keyBytes,
+        overwrittenBytes: (entries - tombstones) * keyBytes,
+      });
+      const draft = { file, strategy, bytes: 1, replaces };
       const segments = this.stack(piece, draft, older.segments);
       if (segments.length > older.segments.length) piece.traffic.overlapNs = 0;
       return piece.with(segments);
@@ -77,8 +81,11 @@ export class ZoneEditor {
         merged.reduce((sum, segment) => sum + segment[size], 0)
       );
       // What the merge has dropped is no longer there to be overwritten.
-      const overwritten = (share: Share): number => overwrittenBytes - (bytes - share.bytes);
-      const draft = { file: output, strategy, bytes, hiddenBytes, overwritten };
+      const replaces = (share: Share): Replaced => ({
+        hiddenBytes,
+        overwrittenBytes: overwrittenBytes - (bytes - share.bytes),
+      });
+      const draft = { file: output, strategy, bytes, replaces };
       segments = this.stack(zone, draft, segments);
     }
     return zone.with([...zone.segments.slice(0, first), ...segments]);
@@ -100,19 +107,19 @@ export class ZoneEditor {
   isAbsentFrom(zone: Zone, range: KeyRange): boolean {
     return zone.segments.every(({ file }) => {
       const share = surveyFile(this.tables, file, range);
-      return share !== undefined && share.entries === 0 && !share.deletesRange;
+      return share !== undefined && share.entries === 0 && share.rangeTombstones === 0;
     });
   }
 
   private clip(zone: Zone, range: KeyRange): Zone {
     let segments: readonly Segment[] = [];
     for (const segment of zone.segments.toReversed()) {
-      const [bytes, hiddenBytes] = [segment.bytes, segment.hiddenBytes].map((n) =>
-        Math.ceil(n / 2)
-      );
-      const overwritten = (share: Share): number =>
-        segment.overwrittenBytes * share.bytes / Math.max(1, segment.bytes);
-      segments = this.stack(range, { ...segment, bytes, hiddenBytes, overwritten }, segments);
+      const replaces = (share: Share): Replaced => ({
+        hiddenBytes: segment.hiddenBytes / 2,
+        overwrittenBytes: segment.overwrittenBytes * share.bytes / Math.max(1, segment.bytes),
+      });
+      const bytes = Math.ceil(segment.bytes / 2);
+      segments = this.stack(range, { ...segment, bytes, replaces }, segments);
     }
     const share = Math.min(1, totalBytes(segments) / Math.max(1, zone.bytes));
     return new Zone(range, segments, zone.traffic.part(share));
@@ -129,13 +136,18 @@ export class ZoneEditor {
   ): readonly Segment[] {
     const { file, strategy } = draft;
     const share = surveyFile(this.tables, file, range) ??
-      { bytes: draft.bytes, entries: 1, tombstones: 0, deletesRange: true };
-    const { bytes, entries, tombstones, deletesRange } = share;
-    const hides = deletesRange && older.length > 0;
-    if (entries === 0 && !hides) return older;
-    const hiddenBytes = hides ? draft.hiddenBytes : 0;
-    const replacedBytes = Math.min(totalBytes(older), draft.overwritten(share));
-    const overwrittenBytes = Math.max(0, Math.round(replacedBytes));
+      { bytes: draft.bytes, entries: 1, tombstones: 0, rangeTombstones: 1 };
+    const { bytes, entries, tombstones, rangeTombstones } = share;
+    if (entries === 0 && (rangeTombstones === 0 || older.length === 0)) return older;
+    const replaced = draft.replaces(share);
+    const bounded = (estimate: number): number =>
+      Math.round(Math.max(0, Math.min(totalBytes(older), estimate)));
+    // Range tombstones that hide nothing still take memory, and must not pile up.
+    const hiddenBytes = Math.max(
+      tombstones + rangeTombstones > 0 ? bounded(replaced.hiddenBytes) : 0,
+      older.length > 0 ? rangeTombstones * RANGE_TOMBSTONE_BYTES : 0,
+    );
+    const overwrittenBytes = bounded(replaced.overwrittenBytes);
     const id = this.nextSegmentId++;
     return [
       { id, file, strategy, bytes, entries, tombstones, hiddenBytes, overwrittenBytes },

@@ -6,8 +6,12 @@ import { MemtableCursor } from "../memtable/memtable_cursor.ts";
 import type { Zone } from "../metadata/layout.ts";
 import type { View } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
 import { openTableCursors } from "../sstable/table_stack.ts";
 import type { Stopwatch } from "./stopwatch.ts";
+
+/** Steering around a range tombstone takes as long as stepping over this many dead entries. */
+const RANGE_TOMBSTONE_ENTRIES = 10;
 
 /** Walks the live entries of a view, opening one zone at a time. */
 export class ViewCursor implements Cursor {
@@ -39,7 +43,7 @@ export class ViewCursor implements Cursor {
         return true;
       }
       if (source < this.owners.length) this.owners[source].deadSkipped++;
-      else this.zone!.traffic.recent.deadEntries++;
+      else if (this.isCurrent) this.zone!.traffic.recent.deadEntries++;
     }
     return false;
   }
@@ -47,6 +51,11 @@ export class ViewCursor implements Cursor {
   close(): void {
     this.merged?.close();
     this.merged = undefined;
+  }
+
+  /** No merge can speed up a view of an older layout, so its waste is not charged to the zone. */
+  private get isCurrent(): boolean {
+    return this.view.layout === this.state.tracker.layout;
   }
 
   /** Moves to the first entry of the next zone that has one. */
@@ -78,13 +87,20 @@ export class ViewCursor implements Cursor {
     const misses = totals.cacheMisses - missesBefore;
     if (isTimed && misses === 0 && sources.length > 0) stopwatch.stop("seek", sources.length);
 
-    const { recent } = zone.traffic;
-    recent.scans++;
-    if (files.length > 1) {
-      recent.seeks += files.length - 1;
-      recent.fileReads += Math.max(0, misses - 1);
-    }
+    zone.traffic.recent.scans++;
+    if (this.isCurrent) this.chargeWaste(zone, range, files, misses);
     return hasEntry;
+  }
+
+  private chargeWaste(zone: Zone, range: KeyRange, files: FileInfo[], misses: number): void {
+    const { recent } = zone.traffic;
+    recent.seeks += Math.max(0, files.length - 1);
+    if (files.length > 1) recent.fileReads += Math.max(0, misses - 1);
+    for (const file of files) {
+      if (!file.hasRangeTombstones) continue;
+      const { deleted } = this.state.tables.table(file).index;
+      recent.deadEntries += deleted.countOverlapping(range) * RANGE_TOMBSTONE_ENTRIES;
+    }
   }
 
   /** Returns the parts of `range` that the memtables' range tombstones leave visible. */
@@ -96,6 +112,7 @@ export class ViewCursor implements Cursor {
         sources.push(new MemtableCursor(view, run, visible, this.reverse, this.state.totals));
         this.owners.push(view.memtable);
       }
+      view.memtable.deadSkipped += view.deleted.countOverlapping(range) * RANGE_TOMBSTONE_ENTRIES;
       visible = view.deleted.subtractFrom(visible);
     }
     return visible;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { EMPTY } from "../encoding/bytes.ts";
 import { ALL_KEYS } from "../encoding/key_range.ts";
 import { DamageError, invalidArgument } from "../errors.ts";
-import { decodeFileHeader, FILE_HEADER_BYTES } from "../io/file_header.ts";
+import { decodeFileHeader, FILE_HEADER_BYTES, isTornHeader } from "../io/file_header.ts";
 import {
   fileNumbers,
   filePath,
@@ -109,7 +109,7 @@ function isOurs(
       const bytes = new Uint8Array(Math.min(FILE_HEADER_BYTES, file.size()));
       readFully(file, path, bytes, 0);
       const header = decodeFileHeader(kind, bytes, path);
-      if (header === undefined) return bytes.every((byte) => byte === 0);
+      if (header === undefined) return isTornHeader(kind, bytes);
       return header.storeId === storeId && header.number === number;
     });
   } catch {

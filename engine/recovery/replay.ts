@@ -75,7 +75,10 @@ export function replayLog(
     (file) =>
       readLog(file, path, number, memtable.arena, (start, end) => memtable.apply(start, end)),
   );
-  const { header } = contents;
+  const { header, mayBeTorn } = contents;
+  if (header === undefined && !mayBeTorn) {
+    throw new DamageError(path, "it does not begin with a log header");
+  }
   if (header !== undefined && (header.storeId !== storeId || header.number !== number)) {
     throw new DamageError(path, "it was written for another store, or under another name");
   }

@@ -1,4 +1,9 @@
 import { EMPTY } from "../encoding/bytes.ts";
+import { invalidArgument } from "../errors.ts";
+import { MIB } from "../limits.ts";
+
+/** A larger cache is allocated at once, so that one that the system refuses fails the open. */
+const LAZY_BYTES = 256 * MIB;
 
 /**
  * Blocks in one ring of memory, oldest overwritten first. An address counts all the bytes that
@@ -14,6 +19,7 @@ export class BlockCache {
 
   constructor(private readonly capacity: number) {
     this.lapStart = capacity + 1;
+    if (capacity > LAZY_BYTES) this.reserve();
   }
 
   get usedBytes(): number {
@@ -53,7 +59,7 @@ export class BlockCache {
 
   /** Claims `length` bytes, and returns their offset. */
   allocate(length: number): number {
-    if (this.bytes === EMPTY) this.bytes = new Uint8Array(this.capacity);
+    if (this.bytes === EMPTY) this.reserve();
     if (this.head + length > this.capacity) {
       this.lapStart += this.capacity;
       this.head = 0;
@@ -69,5 +75,13 @@ export class BlockCache {
 
   release(): void {
     this.bytes = EMPTY;
+  }
+
+  private reserve(): void {
+    try {
+      this.bytes = new Uint8Array(this.capacity);
+    } catch {
+      throw invalidArgument(`Cannot allocate a cache of ${this.capacity} bytes. Lower cacheBytes.`);
+    }
   }
 }

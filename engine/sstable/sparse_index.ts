@@ -17,6 +17,9 @@ import { MAX_KEY_BYTES } from "../limits.ts";
 import { MAX_BLOCK_ENTRIES } from "./block.ts";
 import { FRAME_TRAILER_BYTES } from "./frame.ts";
 
+/** About what one takes in memory. */
+export const RANGE_TOMBSTONE_BYTES = 200;
+
 export class IndexBuilder {
   private readonly rows = new ByteWriter();
   private count = 0;
@@ -77,9 +80,8 @@ export class SparseIndex {
   }
 
   get memoryBytes(): number {
-    const rangeBytes = 200;
     return this.lastKeys.memoryBytes + 3 * this.positions.byteLength +
-      this.deleted.ranges.length * rangeBytes;
+      this.deleted.ranges.length * RANGE_TOMBSTONE_BYTES;
   }
 
   /** The block with the first key at or after `key`; `blockCount` if there is none. */

@@ -1,7 +1,12 @@
 import { readUint32 } from "../encoding/bytes.ts";
 import { EntryView, RANGE_TOMBSTONE } from "../encoding/entry.ts";
 import { DamageError } from "../errors.ts";
-import { decodeFileHeader, FILE_HEADER_BYTES, type FileHeader } from "../io/file_header.ts";
+import {
+  decodeFileHeader,
+  FILE_HEADER_BYTES,
+  type FileHeader,
+  isTornHeader,
+} from "../io/file_header.ts";
 import { type File, readFully } from "../io/file_system.ts";
 import { MAX_BATCH_BYTES, MAX_KEY_BYTES, MAX_VALUE_BYTES, MIB } from "../limits.ts";
 import type { Arena } from "./arena.ts";
@@ -21,6 +26,8 @@ const MAX_RECORD_BYTES = 2 * MAX_BATCH_BYTES;
 export interface LogContents {
   /** Missing if it is torn or damaged, in which case nothing was read. */
   header: FileHeader | undefined;
+  /** Whether a header that is missing could be one that never wholly reached the disk. */
+  mayBeTorn: boolean;
   /** The length of the file. */
   fileBytes: number;
   /** The end of the last intact record before the first that is not. */
@@ -53,6 +60,8 @@ export function readLog(
   };
 
   const header = load(FILE_HEADER_BYTES) ? decodeFileHeader("log", arena.view(), path) : undefined;
+  load(Math.min(fileBytes, FILE_HEADER_BYTES));
+  const mayBeTorn = isTornHeader("log", arena.view().subarray(0, FILE_HEADER_BYTES));
   let at = header === undefined ? 0 : FILE_HEADER_BYTES;
   let syncedBytes = 0;
   while (header !== undefined && load(at + RECORD_HEADER_BYTES)) {
@@ -71,7 +80,7 @@ export function readLog(
   }
   arena.length = at;
   syncedBytes = Math.max(syncedBytes, findSyncMarks(file, path, number, at, fileBytes));
-  return { header, fileBytes, intactBytes: at, syncedBytes };
+  return { header, mayBeTorn, fileBytes, intactBytes: at, syncedBytes };
 }
 
 const scratch = new EntryView();

@@ -17,7 +17,7 @@ function replaceWorkers(make) {
 /** The real Worker, but `ending` is run once a job has written its file, in place of the answer. */
 function dyingWorker(url, options, ending) {
   const source = `import ${JSON.stringify(String(url))};
-    addEventListener("message", ({ data: port }) => port.postMessage = () => { ${ending} });`;
+    addEventListener("message", ({ data: [, port] }) => port.postMessage = () => { ${ending} });`;
   return new RealWorker(`data:text/javascript,${encodeURIComponent(source)}`, options);
 }
 

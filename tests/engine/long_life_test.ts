@@ -132,3 +132,40 @@ Deno.test("a flush after every put does not leave a file for each", async () => 
   await store.db.settle();
   assertLess([...Deno.readDirSync(store.path)].length, 20);
 });
+
+for (const way of ["deleted", "overwritten with small ones"]) {
+  Deno.test(`space comes back when large values among small ones are ${way}`, async () => {
+    await using store = await manualStore();
+    const { db } = store;
+    await fill(db, 0, 2000, { valueBytes: 4 });
+    await fill(db, 0, 2000, { valueBytes: 50_000, step: 20 });
+    await db.flush();
+    for (let i = 0; i < 2000; i += 20) {
+      await (way === "deleted" ? db.delete(keyOf(i)) : db.put(keyOf(i), ""));
+    }
+    await idle(store);
+    assertLess(bytesOnDisk(store.path), 500_000);
+  });
+}
+
+Deno.test("range tombstones that hide nothing do not pile up", async () => {
+  await using store = await loaded();
+  const before = store.db.stats().memory.indexBytes;
+  for (let i = 0; i < 20_000; i++) await store.db.deleteRange({ prefix: `${keyOf(5000)}/${i}/` });
+  await store.db.flush();
+  await store.db.settle();
+  assertLess(store.db.stats().memory.indexBytes, before + 100_000);
+});
+
+Deno.test("scans of an old snapshot's dead entries do not set off merges of clean data", async () => {
+  await using store = await loaded({ strategy: "tiered" });
+  const { db } = store;
+  for (let i = 0; i < KEYS; i += 5) await db.delete(keyOf(i));
+  await db.flush();
+  using view = db.snapshot();
+  await db.compact();
+  const { merges } = db.stats().totals;
+  for (let i = 0; i < 60; i++) await view.count();
+  await idle(store);
+  assertEquals(db.stats().totals.merges, merges);
+});

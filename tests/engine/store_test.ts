@@ -226,3 +226,22 @@ Deno.test("the GeoNames cities as JSON take at most half their raw size", async 
   const { disk, totals } = store.db.stats();
   assertLess(disk.segmentBytes + disk.logBytes, totals.logicalBytes / 2);
 });
+
+Deno.test("close rejects a compact that is still flushing, and does not leave it waiting", async () => {
+  await using store = await scratchStore();
+  await store.db.put("key", "value");
+  await Promise.all([assertFails(() => store.db.compact(), "CLOSED"), store.db.close()]);
+});
+
+Deno.test("a file in place of the directory, or a cache that cannot be had, fails the open", async () => {
+  using directory = scratchDirectory();
+  Deno.writeTextFileSync(`${directory.path}/file`, "");
+  await assertFails(() => open(`${directory.path}/file`), "INVALID_ARGUMENT", "it is a file");
+  // Whether the system grants this much varies. What must not happen is a failure later.
+  const db = await open(`${directory.path}/db`, { cacheBytes: 2 ** 36 })
+    .catch((error) => assertEquals(error.code, "INVALID_ARGUMENT"));
+  await db?.put("key", "value");
+  await db?.flush();
+  assertEquals(text(db?.getSync("key")), db && "value");
+  await db?.close();
+});
