@@ -2,7 +2,7 @@
 export {
   type AbstractBatchOperation,
   type AbstractBatchOptions,
-  type AbstractChainedBatch,
+  AbstractChainedBatch,
   type AbstractDatabaseOptions,
   type AbstractDelOptions,
   AbstractIterator,

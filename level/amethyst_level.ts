@@ -1,4 +1,4 @@
-import type { Data, Operation, Reader, Store, WriteOptions } from "../mod.ts";
+import type { Data, Reader, Store, WriteOptions } from "../mod.ts";
 import {
   type AbstractBatchOperation,
   type AbstractBatchOptions,
@@ -8,6 +8,7 @@ import {
   AbstractLevel,
   type AbstractPutOptions,
 } from "./abstract_level.ts";
+import { LevelChainedBatch, toOperation, type Write } from "./batch.ts";
 import { toBounds } from "./bounds.ts";
 import { type ClearOptions, clearRange } from "./clear.ts";
 import { levelError, rethrow } from "./errors.ts";
@@ -32,7 +33,6 @@ interface ReadOptions {
   snapshot?: unknown;
 }
 
-type Write = { type: "put"; key: Data; value: Data } | { type: "del"; key: Data };
 type Base<Key, Value> = AbstractLevel<Data, Key, Value>;
 type RangeOptions<Key> = Pick<AbstractDelOptions<Key>, "keyEncoding">;
 
@@ -55,6 +55,8 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
   readonly location: string;
   /** abstract-level calls no method that uses this until `_open` has resolved. */
   #store!: Store;
+  /** Calls of several steps, which closing the store would cut short. */
+  readonly #running = new Set<Promise<void>>();
 
   // These four are inherited. They are declared again only to add our options to their types.
   /** Opens the store, which the constructor also starts to do. */
@@ -95,7 +97,7 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
   /** Merges the keys from `start` to `end`, both included, and frees their dead entries. */
   compactRange<K = Key>(start: K, end: K, options?: RangeOptions<K>): Promise<void> {
     return this.#overRange(start, end, options, (gte, lte) => {
-      return this.#store.compact(toBounds({ gte, lte }));
+      return this.#track(this.#store.compact(toBounds({ gte, lte })));
     });
   }
 
@@ -103,8 +105,9 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
     this.#store = await openStore(this.location, options);
   }
 
-  protected _close(): Promise<void> {
-    return this.#store.close().catch(rethrow);
+  protected async _close(): Promise<void> {
+    await Promise.allSettled(this.#running);
+    await this.#store.close().catch(rethrow);
   }
 
   protected async _get(key: Data, options: ReadOptions): Promise<Data | undefined> {
@@ -146,8 +149,12 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
     return this.#store.batch(writes.map(toOperation), { sync }).catch(rethrow);
   }
 
+  protected _chainedBatch(): LevelChainedBatch {
+    return new LevelChainedBatch(this, this.#store);
+  }
+
   protected _clear(options: ClearOptions): Promise<void> {
-    return clearRange(this.#store, options).catch(rethrow);
+    return this.#track(clearRange(this.#store, options)).catch(rethrow);
   }
 
   protected _iterator(options: IteratorOptions): LevelIterator {
@@ -160,6 +167,11 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
 
   #reader(options: ReadOptions): Reader {
     return viewOf(options) ?? this.#store;
+  }
+
+  #track(work: Promise<void>): Promise<void> {
+    this.#running.add(work);
+    return work.finally(() => this.#running.delete(work));
   }
 
   /** Does for our own methods what abstract-level does for its: waits for `open`, and encodes. */
@@ -180,10 +192,4 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
     const encoding = this.keyEncoding(options?.keyEncoding as never) as { encode(key: K): Data };
     return await action(encoding.encode(start), encoding.encode(end)).catch(rethrow);
   }
-}
-
-function toOperation(write: Write): Operation {
-  const key = toData(write.key);
-  if (write.type === "del") return { type: "delete", key };
-  return { type: "put", key, value: toData(write.value) };
 }

@@ -155,6 +155,30 @@ levelTest("compactRange frees what approximateSize counted", async (db) => {
   assertEquals(error.code, "LEVEL_DATABASE_NOT_OPEN");
 }, { compression: false });
 
+levelTest("a chained batch is not changed by reusing the buffers it was given", async (db) => {
+  await db.open();
+  const [key, value] = [new Uint8Array(1), new Uint8Array(1)];
+  await db.put(Uint8Array.of(9), Uint8Array.of(9));
+  const batch = db.batch();
+  batch.del(key.fill(9));
+  for (const byte of [1, 2]) batch.put(key.fill(byte), value.fill(10 * byte));
+  await batch.write();
+  const entries = await db.iterator().all();
+  assertEquals(entries.map(([key, value]) => [...key, ...value]), [[1, 10], [2, 20]]);
+}, { keyEncoding: "view", valueEncoding: "view" });
+
+levelTest("close lets a clear with a limit finish", async (db) => {
+  await db.batch(puts(numbered(5000)));
+  await Promise.all([db.clear({ limit: 4999 }), db.close()]);
+  await db.open();
+  assertEquals(await db.keys().all(), ["04999"]);
+});
+
+levelTest("close lets compactRange finish", async (db) => {
+  await db.batch(puts(numbered(1000)));
+  await Promise.all([db.compactRange("0", "9"), db.close()]);
+});
+
 Deno.test("a database needs a location", () => {
   assertThrows(() => new AmethystLevel(""), TypeError, "location");
 });

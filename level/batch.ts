@@ -1,0 +1,50 @@
+import type { Data, Operation, Store, WriteOptions } from "../mod.ts";
+import { AbstractChainedBatch } from "./abstract_level.ts";
+import { rethrow } from "./errors.ts";
+import { toData } from "./formats.ts";
+
+/** One write of a batch, as abstract-level encodes it. */
+export type Write = { type: "put"; key: Data; value: Data } | { type: "del"; key: Data };
+
+// The package's typings leave out the argument that selects `_add`.
+const Base = AbstractChainedBatch as new (
+  db: object,
+  options: { add: true },
+) => AbstractChainedBatch<object, Data, Data>;
+
+/** Copies each write as it is added, as classic-level does, so that a caller may reuse buffers. */
+export class LevelChainedBatch extends Base {
+  readonly #store: Store;
+  #operations: Operation[] = [];
+
+  constructor(db: object, store: Store) {
+    super(db, { add: true });
+    this.#store = store;
+  }
+
+  _add(write: Write): void {
+    const operation = toOperation(write);
+    operation.key = copy(operation.key);
+    if (operation.type === "put") operation.value = copy(operation.value);
+    this.#operations.push(operation);
+  }
+
+  _clear(): void {
+    this.#operations = [];
+  }
+
+  _write({ sync }: WriteOptions): Promise<void> {
+    return this.#store.batch(this.#operations, { sync }).catch(rethrow);
+  }
+}
+
+export function toOperation(write: Write): Operation & { key: Data } {
+  const key = toData(write.key);
+  if (write.type === "del") return { type: "delete", key };
+  return { type: "put", key, value: toData(write.value) };
+}
+
+function copy(data: Data): Data {
+  // Not slice, which on a Buffer shares the bytes.
+  return typeof data === "string" ? data : new Uint8Array(data);
+}
