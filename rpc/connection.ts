@@ -70,13 +70,16 @@ export class Connection {
 
   async call<Name extends UnaryMethod>(name: Name, request: Request<Name>): Promise<Reply<Name>> {
     const message = encode(name, request);
-    for (let retries = READS.has(name) ? 1 : 0;; retries--) {
-      if (!this.#isReady()) await this.#reconnect();
+    for (let retries = READS.has(name) ? 1 : 0;;) {
+      const seemedReady = this.#isReady();
+      if (!seemedReady) await this.#reconnect();
       try {
         return await this.#send(name, message);
       } catch (error) {
         const status = error as grpc.ServiceError;
-        if (retries === 0 || !isConnectionLoss(status)) throw fromStatus(status, this.address);
+        // The connection was already ending, so the call has yet to have its wait for a new one.
+        if (seemedReady && wasNeverTaken(status)) continue;
+        if (retries-- === 0 || !isConnectionLoss(status)) throw fromStatus(status, this.address);
       }
     }
   }
@@ -164,6 +167,14 @@ function asIs(message: Buffer): Buffer {
 /** The client never cancels a unary call, so CANCELLED means that its connection was cut. */
 function isConnectionLoss({ code }: grpc.StatusObject): boolean {
   return code === grpc.status.UNAVAILABLE || code === grpc.status.CANCELLED;
+}
+
+/**
+ * grpc-js says this only when it finds no connection for a call that has not been sent, or that a
+ * server refused unread. Even a write is then safe to send again.
+ */
+function wasNeverTaken({ code, details }: grpc.StatusObject): boolean {
+  return code === grpc.status.UNAVAILABLE && details.startsWith("No connection established");
 }
 
 function credentials(host: string, { tls }: ConnectOptions): grpc.ChannelCredentials {

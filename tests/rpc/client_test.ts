@@ -37,6 +37,19 @@ Deno.test("calls made while the server is down go through once it is back", asyn
   assertEquals(await db.count(), 2);
 });
 
+Deno.test("a write that a stopping server never took waits for the next server", async () => {
+  await using service = await serve();
+  const { db, store, server } = service;
+  // The client has yet to hear that the connection is ending.
+  const closed = server.close();
+  const calls = Promise.allSettled([db.put("k", "v")]);
+  await closed;
+  await sleep(200);
+  await using _restarted = await startServer(store, { port: server.port });
+  assertEquals(await calls, [{ status: "fulfilled", value: undefined }]);
+  assertEquals(text(await store.get("k")), "v");
+});
+
 Deno.test("calls fail once the server has stayed down for reconnectMs", async () => {
   await using service = await serve({}, { client: { reconnectMs: 100 } });
   await service.server.close();
