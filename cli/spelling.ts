@@ -40,6 +40,13 @@ export function decode(text: string, spelling: Spelling): Uint8Array | undefined
 }
 
 export function parseBytes(text: string, spelling: Spelling): Uint8Array {
+  // Deno turns every byte of an argument that is not UTF-8 into U+FFFD, which would merge keys.
+  if (text.includes("\ufffd")) {
+    throw new UsageError(
+      `${JSON.stringify(text)} is not UTF-8, or holds U+FFFD. ` +
+        "Give it in hex or base64, with --key-encoding or --value-encoding.",
+    );
+  }
   const bytes = decode(text, spelling);
   if (!bytes) throw new UsageError(`${JSON.stringify(text)} is not valid ${spelling}.`);
   return bytes;

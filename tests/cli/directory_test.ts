@@ -1,6 +1,6 @@
 import { open } from "../../mod.ts";
 import { assert, assertEquals, assertLess, assertMatch, assertStringIncludes } from "../assert.ts";
-import { assertFails, workspace } from "./process.ts";
+import { assertFails, MAIN, run, workspace } from "./process.ts";
 
 async function fill(directory, count) {
   await using db = await open(directory);
@@ -97,4 +97,16 @@ Deno.test("verify names a damaged file, and repair salvages the rest", async () 
   const { entries, problems } = JSON.parse(await here.succeed("verify --dir new --json"));
   assert(entries > 4900 && entries < 5000, `Salvaged ${entries} entries`);
   assertEquals(problems, []);
+});
+
+Deno.test("an argument that is not UTF-8 is refused, not stored as other bytes", {
+  ignore: Deno.build.os === "windows",
+}, async () => {
+  using here = workspace();
+  for (const operands of [`"$(printf 'caf\\351')" v`, `k "$(printf '\\377')"`]) {
+    const script = `"$0" run --quiet -A "$1" put ${operands}`;
+    const result = await run(["sh", "-c", script, Deno.execPath(), MAIN], { cwd: here.cwd });
+    assertFails(result, 2, "not UTF-8", "hex");
+  }
+  assertEquals(here.list(), []);
 });
