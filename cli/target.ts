@@ -1,9 +1,9 @@
 /** Opens the store that a command works on: a directory, or a server. */
 import { join } from "node:path";
-import { invalidArgument } from "../engine/errors.ts";
+import { AmethystError, invalidArgument } from "../engine/errors.ts";
 import { MANIFEST_NAME } from "../engine/io/file_names.ts";
 import type { Store } from "../engine/types.ts";
-import type { RemoteStore } from "../rpc/types.ts";
+import type { ConnectOptions, RemoteStore } from "../rpc/types.ts";
 import { credentialFiles, readCredentials } from "./credentials.ts";
 import { ENGINE_FLAGS, engineOptions } from "./engine_flags.ts";
 import { exists } from "./files.ts";
@@ -76,5 +76,23 @@ async function openServer(address: string, values: TargetValues): Promise<Remote
   requirePermissions({ read: credentialFiles(values), net: [address] });
   const { token, ...pem } = await readCredentials(values);
   const { connect } = await import("../rpc/client.ts");
-  return await connect(address, { token, tls: pem.ca || pem.cert ? pem : values.tls });
+  const options = { token, tls: pem.ca || pem.cert ? pem : values.tls };
+  return await connect(address, options).catch((error) => {
+    throw withFlagHint(error, address, options);
+  });
+}
+
+/** The client speaks of headers and connections; here the remedy is a flag. */
+function withFlagHint(cause: Error, address: string, { token, tls }: ConnectOptions): Error {
+  const failure = (message: string): Error => new AmethystError("IO", message, { cause });
+  if (token === undefined && cause.message.includes("(UNAUTHENTICATED)")) {
+    return failure(
+      `The server at ${address} needs a token. Give --token-file, or set AMETHYST_TOKEN.`,
+    );
+  }
+  // A TLS server accepts a plain connection, and then drops it.
+  if (!tls && /Failed to connect|Protocol error|ECONNRESET|EPIPE/.test(cause.message)) {
+    return failure(`${cause.message}. If it serves TLS, add --tls or --tls-ca.`);
+  }
+  return cause;
 }

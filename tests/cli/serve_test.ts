@@ -1,4 +1,5 @@
 import { assertEquals, assertFalse, assertMatch, assertStringIncludes } from "../assert.ts";
+import { certificate } from "../rpc/certificates.ts";
 import { assertFails, workspace } from "./process.ts";
 
 for (const signal of ["SIGINT", "SIGTERM"]) {
@@ -82,4 +83,22 @@ Deno.test("a server that would be open by mistake does not start, and creates no
   // --read-only on no store: should the rule ever break, there is still nothing to serve.
   assertFails(await here.run("--port 0 --host 0.0.0.0 --read-only"), 2, "--insecure");
   assertEquals(here.list(), ["empty", "two"]);
+});
+
+Deno.test("a command that lacks TLS or a token is told which flag to add", async () => {
+  using here = workspace();
+  const authority = certificate("authority");
+  const { cert, key } = certificate("server", authority);
+  for (const [name, text] of Object.entries({ ca: authority.cert, cert, key, token: "s3cret" })) {
+    here.write(name, text);
+  }
+  await using server = await here.serve(
+    "--port 0 --tls-cert cert --tls-key key --token-file token",
+  );
+  const put = `put k v --server ${server.address}`;
+  assertFails(await here.run(put), 6, server.address, "--tls-ca");
+  assertFails(await here.run(`${put} --tls-ca ca`), 6, server.address, "--token-file");
+  await here.succeed(`${put} --tls-ca ca --token-file token`);
+  await server.stop();
+  assertFalse((await here.run(put)).stderr.includes("--tls"));
 });
