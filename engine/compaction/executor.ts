@@ -68,17 +68,28 @@ function flush({ log, offsets, deleted: ranges }: FlushJob, writer: TableWriter)
   const order = offsets.map((_, id) => id);
   sortByKey(log, offsets, order);
   const entry = new EntryView();
-  for (let i = 0; i < order.length; i++) {
-    // Key order jumps all over the log.
-    if (i % PREFETCHED_ENTRIES === 0) {
-      const end = Math.min(order.length, i + PREFETCHED_ENTRIES);
-      for (let next = i; next < end; next++) prefetch(log, offsets[order[next]]);
-    }
-    const offset = offsets[order[i]];
+  for (let first = 0; first < order.length; first += PREFETCHED_ENTRIES) {
+    const some = order.subarray(first, first + PREFETCHED_ENTRIES);
+    flushSome(log, offsets, some, deleted, entry, writer);
+  }
+  return deleted.coalesced();
+}
+
+function flushSome(
+  log: Uint8Array,
+  offsets: Uint32Array,
+  ids: Uint32Array,
+  deleted: DeletedRanges,
+  entry: EntryView,
+  writer: TableWriter,
+): void {
+  // Key order jumps all over the log.
+  for (let i = 0; i < ids.length; i++) prefetch(log, offsets[ids[i]]);
+  for (let i = 0; i < ids.length; i++) {
+    const offset = offsets[ids[i]];
     readEntry(log, offset, entry);
     if (deleted.positionOver(log, entry.keyStart, entry.keyEnd) < offset) writer.add(entry);
   }
-  return deleted.coalesced();
 }
 
 function merge(job: MergeJob, fileSystem: FileSystem): FileInfo | undefined {
@@ -106,18 +117,23 @@ function mergeEntries(
 ): void {
   const sources: Cursor[] = [];
   openTableCursors(tables, part.inputs, [part.range], false, sources);
-  const cursor = new MergingCursor(sources, false);
+  const cursor = new MergingCursor(sources, part.range, false);
+  copyEntries(cursor, part.isBottom, nowMs, writer);
+  cursor.close();
+}
+
+/** Nothing follows the loop: V8 compiles a loop as it runs, and gives up on code not yet reached. */
+function copyEntries(cursor: Cursor, isBottom: boolean, nowMs: number, writer: TableWriter): void {
   while (cursor.next()) {
     const { entry } = cursor;
     if (!entry.isLive(nowMs)) {
-      if (part.isBottom) continue;
+      if (isBottom) continue;
       // An expired entry must go on hiding what lies beneath it, but its value can go.
       entry.kind = TOMBSTONE;
       entry.valueEnd = entry.valueStart;
     }
     writer.add(entry);
   }
-  cursor.close();
 }
 
 function keepRangeTombstones(part: MergePart, tables: TableCache, kept: DeletedRanges): void {

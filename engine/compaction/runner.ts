@@ -11,6 +11,8 @@ export interface Submitted {
 /** Runs jobs. An outcome is delivered from the event loop or from `poll`, never from `submit`. */
 export interface JobRunner {
   submit(job: Job, done: (outcome: Outcome) => void): void;
+  /** Gets ready for a job of this type, which is soon to come. */
+  prepare(type: Job["type"]): void;
   /** Delivers the outcomes that are ready, for callers that never let the event loop turn. */
   poll(): void;
   /** Like `poll`, but first blocks the thread for a moment. */
@@ -39,6 +41,8 @@ export class InlineRunner implements JobRunner {
   block(): void {
     this.poll();
   }
+
+  prepare(): void {}
 
   rest(): void {}
 

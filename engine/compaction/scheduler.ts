@@ -18,6 +18,8 @@ export const STOP_OVERLAP = 36;
 /** The controller ticks after this many operations or this long, whichever comes first. */
 const TICK_OPERATIONS = 4096;
 export const TICK_MS = 250;
+/** A Worker is slow to start, so the first flush gets its own when the memtable is this full. */
+const PREPARE_FILL = 1 / 4;
 /** How often the log is synced, and expiry looked for. */
 const CHORES_MS = 1000;
 
@@ -147,6 +149,7 @@ export class Scheduler {
     this.tickedAtMs = clock.monotonicMs();
     this.sampler.charge(memtables.active, tracker.layout);
     this.controller.observe(tracker.layout.zones, ticks);
+    if (this.log.dirty && memtables.fill >= PREPARE_FILL) this.runner.prepare("flush");
     if (this.flusher.slowsScans(this.controller.costs)) this.requestFlush();
     return this.merger.switchInPlace();
   }

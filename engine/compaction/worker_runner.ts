@@ -38,11 +38,25 @@ class Lane {
   /** Why the first job never reached a Worker. Kept for later, as `submit` must not deliver. */
   private sendFailure: string | undefined;
   private idleSinceMs = 0;
+  /** Whether a Worker has been started ahead of the next job. That is tried only once. */
+  private isPrepared = false;
 
   constructor(private readonly clock: Clock) {}
 
   submit(submitted: Submitted): void {
+    this.isPrepared = false;
     if (this.pending.push(submitted) === 1) this.send();
+  }
+
+  prepare(): void {
+    if (this.thread !== undefined || this.isPrepared) return;
+    this.isPrepared = true;
+    this.idleSinceMs = this.clock.monotonicMs();
+    try {
+      this.thread = this.start();
+    } catch {
+      // The job will try again, and report it.
+    }
   }
 
   poll(): void {
@@ -121,6 +135,10 @@ export class WorkerRunner implements JobRunner {
 
   submit(job: Job, done: (outcome: Outcome) => void): void {
     this.lanes[LANES[job.type]].submit({ job, done });
+  }
+
+  prepare(type: Job["type"]): void {
+    this.lanes[LANES[type]].prepare();
   }
 
   poll(): void {

@@ -82,7 +82,8 @@ export class KeyIndex {
 /** For searches that no user's read asked for. */
 export const UNCOUNTED: ComparisonCounter = { comparisons: 0 };
 
-function digest(bytes: Uint8Array, start: number, end: number): number {
+/** Six bytes as a number, padded with zeros. Keys whose digests differ sort as those do. */
+export function digest(bytes: Uint8Array, start: number, end: number): number {
   let value = 0;
   for (let i = start; i < start + DIGEST_BYTES; i++) value = value * 256 + (i < end ? bytes[i] : 0);
   return value;

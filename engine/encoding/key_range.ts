@@ -42,6 +42,13 @@ export function prefixRange(prefix: Uint8Array): KeyRange {
   return { start: prefix, end };
 }
 
+/** How many first bytes all the keys of a range have in common. */
+export function sharedPrefixLength({ start, end }: KeyRange): number {
+  let length = 0;
+  while (length < start.length && start[length] === end[length]) length++;
+  return length;
+}
+
 export function isEmpty(range: KeyRange): boolean {
   return order(range.start, range.end) >= 0;
 }

@@ -1,18 +1,22 @@
 import { type Cursor, EntryView } from "./entry.ts";
+import { digest } from "./key_index.ts";
+import { type KeyRange, sharedPrefixLength } from "./key_range.ts";
 
 /** Merges cursors into one that yields the newest version of each key, tombstones included. */
 export class MergingCursor implements Cursor {
   entry: EntryView = new EntryView();
   /** Indexes of the sources that have an entry, sorted by key and then by age. */
   private readonly queue: number[] = [];
+  /** By source: the digest of its key past the common prefix, which settles most comparisons. */
+  private readonly digests: number[] = [];
+  private readonly prefixLength: number;
   private started = false;
-  /** Whether the second in the queue is known to be at another key than the first. */
-  private headIsAlone = false;
   private readonly direction: number;
 
-  /** `sources` go from newest to oldest. */
-  constructor(private readonly sources: readonly Cursor[], reverse: boolean) {
+  /** `sources` go from newest to oldest, and have no key outside `range`. */
+  constructor(private readonly sources: readonly Cursor[], range: KeyRange, reverse: boolean) {
     this.direction = reverse ? -1 : 1;
+    this.prefixLength = sharedPrefixLength(range);
   }
 
   /** The index of the source that `entry` comes from. */
@@ -25,10 +29,7 @@ export class MergingCursor implements Cursor {
     if (!this.started) {
       this.start();
     } else if (queue.length > 0) {
-      while (!this.headIsAlone && queue.length > 1) {
-        if (sources[queue[1]].entry.compareTo(this.entry) !== 0) break;
-        this.advance(1);
-      }
+      while (queue.length > 1 && this.compare(queue[0], queue[1]) === 0) this.advance(1);
       this.advance(0);
     }
     if (queue.length === 0) return false;
@@ -44,6 +45,7 @@ export class MergingCursor implements Cursor {
     this.started = true;
     for (let source = 0; source < this.sources.length; source++) {
       this.queue.unshift(source);
+      this.digests.push(NaN);
       this.advance(0);
     }
   }
@@ -53,18 +55,24 @@ export class MergingCursor implements Cursor {
     const { queue, sources } = this;
     const source = queue[place];
     const cursor = sources[source];
-    this.headIsAlone = false;
     if (!cursor.next()) {
       queue.splice(place, 1);
       return;
     }
+    if (sources.length === 1) return;
+    const { bytes, keyStart, keyEnd } = cursor.entry;
+    this.digests[source] = digest(bytes, keyStart + this.prefixLength, keyEnd);
     for (; place + 1 < queue.length; place++) {
       const rival = queue[place + 1];
-      const order = cursor.entry.compareTo(sources[rival].entry) * this.direction;
-      if (order < 0) this.headIsAlone = place === 0;
+      const order = this.compare(source, rival) * this.direction;
       if (order < 0 || (order === 0 && source < rival)) break;
       queue[place] = rival;
     }
     queue[place] = source;
+  }
+
+  private compare(left: number, right: number): number {
+    const { digests, sources } = this;
+    return digests[left] - digests[right] || sources[left].entry.compareTo(sources[right].entry);
   }
 }

@@ -4,6 +4,12 @@ import type { ComparisonCounter } from "../encoding/key_index.ts";
 import { ENTRY_HEADER_BYTES, keyEndOf } from "../wal/log_format.ts";
 
 const MIN_KEYS = 64;
+/** The most entries that one call of `insert` takes. */
+export const INSERT_ENTRIES = 32;
+
+const hashes = new Int32Array(INSERT_ENTRIES);
+/** Written to so that the compiler cannot drop the loads. */
+const touched = new Int32Array(INSERT_ENTRIES);
 
 /**
  * A hash table from keys to their entries in a log, in typed arrays: no object per entry. Keys get
@@ -23,29 +29,32 @@ export class KeyTable {
   /** Pairs of a hash and a key id plus 1, probed linearly, at most half full. */
   private slots: Int32Array;
 
-  constructor(expectedKeys: number) {
+  constructor(expectedKeys = 0) {
     const capacity = 2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, expectedKeys)));
     this.offsets = new Uint32Array(capacity);
     this.previous = new Uint32Array(capacity);
     this.slots = new Int32Array(capacity * 4);
   }
 
-  /** Makes the entry at `offset` the newest version of its key. */
-  insert(bytes: Uint8Array, offset: number): void {
-    if (this.count === this.offsets.length) this.grow();
-    const start = offset + ENTRY_HEADER_BYTES;
-    const end = keyEndOf(bytes, offset);
-    const hash = hashKey(bytes, start, end);
-    const slot = this.probe(bytes, bytes, start, end, hash);
-    let id = this.slots[slot + 1] - 1;
-    if (id >= 0) {
-      if (this.offsets[id] < this.viewedBytes) this.remember(id);
-    } else {
-      id = this.count++;
-      this.slots[slot] = hash;
-      this.slots[slot + 1] = id + 1;
+  /**
+   * Makes the entries at `offsets[0, count)`, in turn, the newest versions of their keys. Each slot
+   * is a cache miss, so all are touched first: those loads wait together.
+   */
+  insert(bytes: Uint8Array, offsets: Uint32Array, count: number): void {
+    for (let i = 0; i < count; i++) {
+      hashes[i] = hashKey(bytes, offsets[i] + ENTRY_HEADER_BYTES, keyEndOf(bytes, offsets[i]));
     }
-    this.offsets[id] = offset;
+    const { slots } = this;
+    for (let i = 0; i < count; i++) touched[i] = slots[hashes[i] & slots.length - 2];
+    for (let i = 0; i < count; i++) this.insertOne(bytes, offsets[i], hashes[i]);
+  }
+
+  /** Empties the table, and keeps its memory. */
+  clear(): void {
+    this.previous.fill(0, 0, this.count);
+    this.slots.fill(0);
+    this.count = this.viewedBytes = 0;
+    this.historyLength = 2;
   }
 
   /** The id of `key[0, length)`, or -1. */
@@ -69,6 +78,21 @@ export class KeyTable {
       if (this.history[at] < limit) return this.history[at];
     }
     return 0;
+  }
+
+  private insertOne(bytes: Uint8Array, offset: number, hash: number): void {
+    if (this.count === this.offsets.length) this.grow();
+    const start = offset + ENTRY_HEADER_BYTES;
+    const slot = this.probe(bytes, bytes, start, keyEndOf(bytes, offset), hash);
+    let id = this.slots[slot + 1] - 1;
+    if (id >= 0) {
+      if (this.offsets[id] < this.viewedBytes) this.remember(id);
+    } else {
+      id = this.count++;
+      this.slots[slot] = hash;
+      this.slots[slot + 1] = id + 1;
+    }
+    this.offsets[id] = offset;
   }
 
   /** The slot that holds the key, or the empty one where it belongs. */

@@ -5,7 +5,7 @@ import type { ComparisonCounter } from "../encoding/key_index.ts";
 import { isEmpty, restoredEnd } from "../encoding/key_range.ts";
 import type { Arena } from "../wal/arena.ts";
 import { readEntry } from "../wal/log_format.ts";
-import { KeyTable } from "./key_table.ts";
+import { INSERT_ENTRIES, KeyTable } from "./key_table.ts";
 import { SortedRuns } from "./sorted_runs.ts";
 
 /** A memtable as it was when its log was `limit` bytes long. Offsets serve as sequence numbers. */
@@ -16,10 +16,10 @@ export interface MemtableView {
 }
 
 const scratch = new EntryView();
+const gathered = new Uint32Array(INSERT_ENTRIES);
 
 /** An index over the entries of one log, which stay in its arena. */
 export class Memtable {
-  readonly keys: KeyTable;
   entryCount = 0;
   tombstoneCount = 0;
   readonly expiry: ExpiryTally = new ExpiryTally();
@@ -30,8 +30,12 @@ export class Memtable {
   private deletedIsShared = false;
   private readonly order = new SortedRuns();
 
-  constructor(readonly logNumber: number, readonly arena: Arena, expectedKeys = 0) {
-    this.keys = new KeyTable(expectedKeys);
+  /** `keys` must be empty. */
+  constructor(
+    readonly logNumber: number,
+    readonly arena: Arena,
+    readonly keys: KeyTable = new KeyTable(),
+  ) {
     this.live = { memtable: this, limit: Infinity, deleted: new DeletedRanges() };
   }
 
@@ -39,14 +43,19 @@ export class Memtable {
   apply(start: number, end: number): number {
     const { bytes } = this.arena;
     let payloadBytes = 0;
+    let count = 0;
     for (let at = start; at < end; this.entryCount++) {
       const next = readEntry(bytes, at, scratch);
       payloadBytes += scratch.valueEnd - scratch.keyStart;
       if (scratch.kind === RANGE_TOMBSTONE) this.deleteRange(scratch, at);
-      else this.keys.insert(bytes, at);
+      else gathered[count++] = at;
       if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
       if (scratch.kind === EXPIRING_VALUE) this.expiry.add(scratch.expiresAtMs, next - at);
       at = next;
+      if (count === INSERT_ENTRIES || at >= end) {
+        this.keys.insert(bytes, gathered, count);
+        count = 0;
+      }
     }
     return payloadBytes;
   }

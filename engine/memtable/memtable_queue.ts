@@ -1,5 +1,6 @@
 import { MIB } from "../limits.ts";
 import { Arena } from "../wal/arena.ts";
+import { KeyTable } from "./key_table.ts";
 import { Memtable, type MemtableView } from "./memtable.ts";
 
 /** Every get and scan searches a memtable's range tombstones, so their number is bounded too. */
@@ -20,8 +21,8 @@ export function allocateArena({ memtableBytes }: MemtableLimits): Arena {
 export class MemtableQueue {
   /** Newest first, as reads want them. */
   views: readonly MemtableView[];
-  /** Flushed arenas are reused: fresh memory costs a page fault for every 4 KiB. */
-  private readonly spareBytes: Uint8Array[] = [];
+  /** The memory of flushed memtables is reused: fresh memory costs a page fault for every 4 KiB. */
+  private readonly spares: { readonly bytes: Uint8Array; readonly keys: KeyTable }[] = [];
 
   /** `memtables` go from oldest to newest. */
   constructor(memtables: readonly Memtable[], private readonly limits: MemtableLimits) {
@@ -57,18 +58,19 @@ export class MemtableQueue {
 
   /** Freezes the active memtable, if `startLog` manages to start the next one's log. */
   freeze(startLog: (arena: Arena) => boolean): void {
-    const spare = this.spareBytes.pop();
-    const arena = spare === undefined ? allocateArena(this.limits) : new Arena(spare);
+    const spare = this.spares.pop();
+    const arena = spare === undefined ? allocateArena(this.limits) : new Arena(spare.bytes);
     if (!startLog(arena)) return;
-    const { logNumber, keys } = this.active;
-    this.views = [new Memtable(logNumber + 1, arena, keys.count).live, ...this.views];
+    const keys = spare?.keys ?? new KeyTable(this.active.keys.count);
+    spare?.keys.clear();
+    this.views = [new Memtable(this.active.logNumber + 1, arena, keys).live, ...this.views];
   }
 
   /** Drops the oldest memtable, now flushed. Its memory is reused unless a reader has it. */
   retireOldest(isPinned: boolean): void {
-    const { bytes } = this.oldest.arena;
+    const { arena: { bytes }, keys } = this.oldest;
     this.views = this.views.slice(0, -1);
     const isOversized = bytes.length > 2 * this.limits.memtableBytes + ARENA_SLACK_BYTES;
-    if (!isPinned && !isOversized) this.spareBytes.push(bytes);
+    if (!isPinned && !isOversized) this.spares.push({ bytes, keys });
   }
 }

@@ -83,7 +83,7 @@ export class ViewCursor implements Cursor {
       .map(({ file }) => file);
     openTableCursors(tables, files, visible, reverse, sources);
     const missesBefore = totals.cacheMisses;
-    const hasEntry = (this.merged = new MergingCursor(sources, reverse)).next();
+    const hasEntry = (this.merged = new MergingCursor(sources, range, reverse)).next();
     const misses = totals.cacheMisses - missesBefore;
     if (isTimed && misses === 0 && sources.length > 0) stopwatch.stop("seek", sources.length);
 

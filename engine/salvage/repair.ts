@@ -95,7 +95,7 @@ class Salvage {
       cursors.push(new SalvageCursor(source.files, remains, visible, doubts));
       visible = remains.index.deleted.subtractFrom(visible);
     }
-    return new MergingCursor(cursors, false);
+    return new MergingCursor(cursors, range, false);
   }
 
   /** A rebuilt index is kept, since it took reading its whole file. */

@@ -20,7 +20,7 @@ const MAX_BLOCK_BYTES = MAX_KEY_BYTES + MAX_VALUE_BYTES + KIB;
 const MAX_EXPANSION = 255;
 /** Less of a saving than this does not pay for decompressing on every read. */
 const WORTHWHILE_RATIO = 7 / 8;
-const MAX_SKIPPED_BLOCKS = 64;
+const MAX_SKIPPED_BLOCKS = 128;
 
 const matches = new Uint32Array(64 * KIB);
 const scratch = new Uint8Array(16 * KIB);
@@ -50,7 +50,7 @@ export class BlockCompressor {
     );
     const isWorthwhile = length > 0 && LENGTH_BYTES + length <= block.length * WORTHWHILE_RATIO;
     this.misses = isWorthwhile ? 0 : this.misses + 1;
-    this.skip = Math.min(this.misses >> 1, MAX_SKIPPED_BLOCKS);
+    this.skip = Math.min(this.misses ** 2 >> 2, MAX_SKIPPED_BLOCKS);
     return isWorthwhile ? stored.subarray(0, LENGTH_BYTES + length) : undefined;
   }
 }

@@ -16,11 +16,13 @@ import { isEmpty, storedEnd } from "../encoding/key_range.ts";
 import { AmethystError, invalidArgument } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
 import {
+  KIB,
   MAX_BATCH_BYTES,
   MAX_BATCH_OPERATIONS,
   MAX_EXPIRY_MS,
   MAX_KEY_BYTES,
   MAX_VALUE_BYTES,
+  MIB,
 } from "../limits.ts";
 import type { DeleteRange, Operation, PutOptions } from "../types.ts";
 import { MAX_ENTRY_OVERHEAD_BYTES, writeEntry } from "../wal/log_format.ts";
@@ -32,6 +34,11 @@ const FIELDS: Record<Operation["type"], readonly string[]> = {
   delete: ["type", "key"],
   deleteRange: ["type", ...DELETE_RANGE_FIELDS],
 };
+
+const WORD_BYTES = 8;
+/** Below this, a second copy costs more than it saves. */
+const LEAST_STAGED_BYTES = KIB;
+const staging = new Uint8Array(MIB);
 
 /** Checks a batch, and returns a bound on the bytes of its entries. */
 export function checkBatch(operations: readonly Operation[]): number {
@@ -73,8 +80,31 @@ export function checkOperation(operation: Operation): number {
   return keyBytes + checkData(operation.value, MAX_VALUE_BYTES, "value");
 }
 
-/** Writes a checked operation at `bytes[at]`, and returns the offset after it. */
-export function writeOperation(
+/**
+ * Writes checked operations, of at most `maxBytes`, at `shared[at]`. Returns the offset after them.
+ *
+ * V8 copies into shared memory byte by byte unless both sides are aligned alike. So they are put
+ * together in plain memory, at the same alignment, and copied over at once.
+ */
+export function writeOperations(
+  shared: Uint8Array,
+  at: number,
+  operations: readonly Operation[],
+  maxBytes: number,
+  clock: Clock,
+): number {
+  const isStaged = maxBytes >= LEAST_STAGED_BYTES && maxBytes + WORD_BYTES <= staging.length;
+  const bytes = isStaged ? staging : shared;
+  const start = isStaged ? at % WORD_BYTES : at;
+  let end = start;
+  for (let i = 0; i < operations.length; i++) {
+    end = writeOperation(bytes, end, operations[i], clock);
+  }
+  if (isStaged) shared.set(staging.subarray(start, end), at);
+  return at + end - start;
+}
+
+function writeOperation(
   bytes: Uint8Array,
   at: number,
   operation: Operation,

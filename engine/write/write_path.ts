@@ -13,7 +13,7 @@ import type {
 import { MAX_ENTRY_OVERHEAD_BYTES, RECORD_HEADER_BYTES } from "../wal/log_format.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { checkExpectations } from "./expectations.ts";
-import { checkBatch, checkOperation, DELETE_RANGE_FIELDS, writeOperation } from "./operations.ts";
+import { checkBatch, checkOperation, DELETE_RANGE_FIELDS, writeOperations } from "./operations.ts";
 import { Throttle } from "./throttle.ts";
 
 const WRITE_FIELDS = ["sync"];
@@ -101,10 +101,7 @@ export class WritePath {
     const { arena } = active;
     arena.reserve(RECORD_HEADER_BYTES + maxBytes);
     const start = arena.length + RECORD_HEADER_BYTES;
-    let end = start;
-    for (let i = 0; i < operations.length; i++) {
-      end = writeOperation(arena.bytes, end, operations[i], clock);
-    }
+    const end = writeOperations(arena.bytes, start, operations, maxBytes, clock);
     if (end === start) return 0;
     if (sync) this.log.appendSoon(end);
     else this.log.append(end);

@@ -1,4 +1,5 @@
 import { EntryView } from "../../engine/encoding/entry.ts";
+import { ALL_KEYS } from "../../engine/encoding/key_range.ts";
 import { MergingCursor } from "../../engine/encoding/merging_cursor.ts";
 import { assertEquals, assertFalse } from "../assert.ts";
 import { SeededRandom } from "../durability/seeded_random.ts";
@@ -29,7 +30,7 @@ for (const reverse of [false, true]) {
         const density = random.pick([0, 0.1, 0.5, 1]);
         return all.filter(() => random.chance(density));
       });
-      const merged = new MergingCursor(sources.map(cursorOver), reverse);
+      const merged = new MergingCursor(sources.map(cursorOver), ALL_KEYS, reverse);
       const seen = [];
       while (merged.next()) seen.push([merged.entry.bytes[0], merged.source]);
       const newest = all.map((key) => [key, sources.findIndex((keys) => keys.includes(key))]);
@@ -41,7 +42,7 @@ for (const reverse of [false, true]) {
 
 Deno.test("closing a merge closes every source, finished or not", () => {
   const sources = [[], [1], [2, 3]].map(cursorOver);
-  const merged = new MergingCursor(sources, false);
+  const merged = new MergingCursor(sources, ALL_KEYS, false);
   merged.next();
   merged.close();
   assertEquals(sources.map((source) => source.isClosed), [true, true, true]);

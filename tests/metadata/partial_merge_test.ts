@@ -33,7 +33,7 @@ function liveKeys({ tables }, zone) {
   const sources = [];
   openTableCursors(tables, zone.segments.map(fileOf), [ALL_KEYS], false, sources);
   const keys = [];
-  for (const cursor = new MergingCursor(sources, false); cursor.next();) {
+  for (const cursor = new MergingCursor(sources, ALL_KEYS, false); cursor.next();) {
     if (cursor.entry.isLive(NOW_MS)) keys.push(text(cursor.entry.copyKey()));
   }
   return keys;
