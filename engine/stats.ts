@@ -1,11 +1,11 @@
 import { stateOf } from "./adaptive/controller.ts";
 import { windowReads, windowWrittenBytes } from "./adaptive/window.ts";
-import { deadBytes, overwrittenBytes } from "./compaction/rules.ts";
+import { deadBytes } from "./compaction/rules.ts";
 import type { Scheduler } from "./compaction/scheduler.ts";
 import { intersect, isEndOfKeys, type KeyRange } from "./encoding/key_range.ts";
 import { Slab } from "./encoding/slab.ts";
 import { fileName } from "./io/file_names.ts";
-import { totalBytes, type Zone } from "./metadata/layout.ts";
+import { overwrittenBytes, totalBytes, type Zone } from "./metadata/layout.ts";
 import type { StoreState } from "./metadata/store_state.ts";
 import type { SegmentStats, Stats } from "./types.ts";
 

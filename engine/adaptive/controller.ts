@@ -48,7 +48,7 @@ export class Controller {
       const activity = slideWindow(traffic, from, this.tick);
       traffic.deadNs += this.costs.deadNs(activity.deadEntries);
       if (this.settings.strategy !== "adaptive" || zone.segments.length === 0) continue;
-      traffic.overlapNs += this.costs.overlapNs(activity);
+      traffic.overlapNs += this.costs.overlapNs(zone, activity);
       this.weigh(zone, activity);
     }
   }

@@ -1,12 +1,14 @@
 /** What each strategy costs a zone, in nanoseconds of the time of whoever reads and writes. */
 
-import type { Zone } from "../metadata/layout.ts";
+import { overwrittenBytes, type Zone } from "../metadata/layout.ts";
 import type { Activity } from "../metadata/traffic.ts";
 import type { Prices } from "./prices.ts";
 
 /** How many segments overlap, on average, in a zone that is being written to. */
 const TIERED_DEPTH = 7.5;
 const LEVELED_DEPTH = 3.5;
+/** How much more of a tiered zone is overwritten entries, on average, than of a leveled one. */
+const TIERED_STALE_SHARE = 1 / 5;
 /** How many more times the leveled rule rewrites a byte than the tiered rule does. */
 const EXTRA_REWRITES = 8;
 /** Merges run on another thread, so only part of their time is taken from the caller. */
@@ -24,11 +26,12 @@ export class CostRule {
     this.falsePositiveRate = 0.6185 ** bloomBitsPerKey;
   }
 
-  /** The work that reads spent on segments other than the one that answered. */
-  overlapNs({ filterChecks, cachedBlocks, fileReads, seeks }: Activity): number {
+  /** The work that reads would have been spared, had the zone been one segment. */
+  overlapNs({ segments, bytes }: Zone, activity: Activity): number {
     const { filterCheck, cachedBlock, fileRead, seek } = this.prices;
+    const { filterChecks, cachedBlocks, fileReads, seeks } = activity;
     return filterChecks * filterCheck + cachedBlocks * cachedBlock + fileReads * fileRead +
-      seeks * seek;
+      seeks * seek + this.crowdingNs(activity, overwrittenBytes(segments) / Math.max(1, bytes));
   }
 
   deadNs(deadEntries: number): number {
@@ -39,9 +42,9 @@ export class CostRule {
   savingNs(zone: Zone, activity: Activity): number {
     const depth = zone.segments.length;
     if (zone.strategy === "leveled" || depth === 1) return this.avertedNs(activity);
-    if (isQuiet(zone)) return this.overlapNs(activity);
+    if (isQuiet(zone)) return this.overlapNs(zone, activity);
     // While writes go on, both strategies keep a pile, and only the difference is saved.
-    return this.overlapNs(activity) / (depth - 1) * (TIERED_DEPTH - LEVELED_DEPTH);
+    return this.overlapNs(zone, activity) / (depth - 1) * (TIERED_DEPTH - LEVELED_DEPTH);
   }
 
   /** The merge work that being leveled adds to these writes. */
@@ -54,11 +57,24 @@ export class CostRule {
   }
 
   /** Where there is no pile to measure: what these reads would pay for the one that tiered builds. */
-  private avertedNs({ gets, scans }: Activity): number {
+  private avertedNs(activity: Activity): number {
+    const { gets, scans } = activity;
     const { filterCheck, cachedBlock, fileRead, seek } = this.prices;
     const blockNs = (cachedBlock + fileRead) / 2;
     const missNs = (this.bloomBitsPerKey > 0 ? filterCheck : 0) + this.falsePositiveRate * blockNs;
-    return (gets * missNs + scans * (seek + blockNs)) * (TIERED_DEPTH - LEVELED_DEPTH);
+    return (gets * missNs + scans * (seek + blockNs)) * (TIERED_DEPTH - LEVELED_DEPTH) +
+      this.crowdingNs(activity, TIERED_STALE_SHARE);
+  }
+
+  /**
+   * The cache misses owed to overwritten entries, which take `staleShare` of the cached blocks. No
+   * filter helps with those. They vanish where everything is cached already, or nothing would be.
+   */
+  private crowdingNs({ cachedAnswers, fileAnswers }: Activity, staleShare: number): number {
+    if (fileAnswers === 0) return 0;
+    const extraRoom = staleShare < 1 / 2 ? staleShare / (1 - staleShare) : 1;
+    const misses = extraRoom * cachedAnswers * fileAnswers / (cachedAnswers + fileAnswers);
+    return misses * Math.max(0, this.prices.fileRead - this.prices.cachedBlock);
   }
 }
 

@@ -1,7 +1,7 @@
 /** When the segments of one zone are due a routine merge. They come newest first. */
 
 import { expiredBytes } from "../encoding/expiry_tally.ts";
-import { type Segment, totalBytes } from "../metadata/layout.ts";
+import { overwrittenBytes, type Segment, totalBytes } from "../metadata/layout.ts";
 
 /** The segments from `first` up to but not including `last`, which are thus adjacent in age. */
 export interface Run {
@@ -71,10 +71,6 @@ export function exceedsSpaceCap(segments: readonly Segment[], nowMs: number): bo
   const bytes = totalBytes(segments);
   return overwrittenBytes(segments) / MAX_OVERWRITTEN_SHARE +
       deadBytes(segments, nowMs) / MAX_DEAD_SHARE >= bytes;
-}
-
-export function overwrittenBytes(segments: readonly Segment[]): number {
-  return segments.reduce((sum, segment) => sum + segment.overwrittenBytes, 0);
 }
 
 /** An estimate of the bytes that are expired, or that tombstones hide. */

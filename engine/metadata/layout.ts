@@ -115,3 +115,7 @@ export function totalBytes(items: readonly { readonly bytes: number }[]): number
   for (const item of items) total += item.bytes;
   return total;
 }
+
+export function overwrittenBytes(segments: readonly Segment[]): number {
+  return segments.reduce((sum, segment) => sum + segment.overwrittenBytes, 0);
+}

@@ -7,6 +7,9 @@ export class Activity {
   scans = 0;
   /** Bytes that a flush will write. */
   writtenBytes = 0;
+  // Where gets found the block that answered them.
+  cachedAnswers = 0;
+  fileAnswers = 0;
   // Work on segments other than the one that answered: what a merge would have saved.
   filterChecks = 0;
   cachedBlocks = 0;

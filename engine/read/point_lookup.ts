@@ -63,7 +63,8 @@ export class PointLookup {
       );
       if (isTimed) this.stopwatch.stop(this.effort);
       if (isOldest) this.hitStreak = isFound ? this.hitStreak + 1 : 0;
-      else if (!isFound) this.chargeMiss(zone);
+      if (isFound) this.chargeAnswer(zone);
+      else if (!isOldest) this.chargeMiss(zone);
     }
     return isFound;
   }
@@ -92,6 +93,11 @@ export class PointLookup {
     if (!file.hasRangeTombstones || index.deleted.positionOver(key, 0, length) === 0) return false;
     entry.kind = TOMBSTONE;
     return true;
+  }
+
+  private chargeAnswer({ traffic: { recent } }: Zone): void {
+    if (this.effort === "cachedBlock") recent.cachedAnswers++;
+    else if (this.effort === "fileRead") recent.fileAnswers++;
   }
 
   private chargeMiss({ traffic: { recent } }: Zone): void {

@@ -9,7 +9,7 @@ import { assertEquals, assertGreater, assertLess, assertMatch } from "../assert.
 const MB = 1_000_000;
 
 /** A 4 MB zone with `depth` segments, and a controller that is fed its traffic by hand. */
-function setUp(strategy, depth, settings = {}) {
+function setUp(strategy, depth, settings = {}, staleShare = 0) {
   const prices = new Prices();
   const controller = new Controller(prices, {
     strategy: "adaptive",
@@ -17,7 +17,13 @@ function setUp(strategy, depth, settings = {}) {
     bloomBitsPerKey: 0,
     ...settings,
   });
-  const segment = { file: { range: ALL_KEYS }, strategy, bytes: 4 * MB / depth };
+  const bytes = 4 * MB / depth;
+  const segment = {
+    file: { range: ALL_KEYS },
+    strategy,
+    bytes,
+    overwrittenBytes: bytes * staleShare,
+  };
   const zone = new Zone(ALL_KEYS, new Array(depth).fill(segment));
   /** Returns the verdict, at time 0, after `ticks` ticks of the same activity. */
   const run = (ticks, activity = {}) => {
@@ -81,6 +87,18 @@ Deno.test("reads that filters have made cheap buy no merge that writes would kee
   assertEquals(filtered.run(100, { gets: 25, filterChecks: 100 }), undefined);
   assertEquals(filtered.run(5000, { ...writes, filterChecks: 100 }), undefined);
   assertEquals(setUp("tiered", 5).run(10, { ...writes, fileReads: 100 }), "level");
+});
+
+Deno.test("overwritten entries buy a merge only where they crowd live ones out of the cache", () => {
+  const verdict = (staleShare, cachedAnswers, fileAnswers) =>
+    setUp("tiered", 5, { bloomBitsPerKey: 10 }, staleShare)
+      .run(20, { gets: 200, filterChecks: 800, cachedAnswers, fileAnswers });
+  assertEquals(verdict(0.5, 100, 100), "level");
+  assertEquals([verdict(0, 100, 100), verdict(0.5, 200, 0), verdict(0.5, 0, 200)], [
+    undefined,
+    undefined,
+    undefined,
+  ]);
 });
 
 Deno.test("a flag waits for the cooldown of the last switch", () => {
