@@ -122,42 +122,16 @@ export class BlockReader {
 
   /** Points `entry` at `key[0, length)`, if the block has it. */
   find(key: Uint8Array, length: number, entry: EntryView, counter: ComparisonCounter): boolean {
-    const { bytes } = this;
-    for (;;) {
-      this.skipToCandidate(key, length, counter);
-      if (!this.next(entry)) return false;
-      counter.comparisons++;
-      if (compareBytes(bytes, entry.keyStart, entry.keyEnd, key, 0, length) === 0) return true;
-    }
-  }
-
-  /**
-   * Passes over the entries that cannot be `key`: neighbouring keys differ at their ends, so the
-   * last byte rules most out. It leaves long or expiring ones, and malformed ones, to `next`.
-   */
-  private skipToCandidate(key: Uint8Array, length: number, counter: ComparisonCounter): void {
-    const { bytes } = this;
-    const headsEnd = this.end - 4;
+    // Neighbouring keys differ at their ends, so the last byte rules most out at once.
     const lastByte = length === 0 ? 0 : key[length - 1];
-    let { head, value } = this;
-    let skipped = 0;
-    for (; head < headsEnd; skipped++) {
-      const keyLength = bytes[head];
-      let tag = bytes[head + 1];
-      let keyEnd = head + 2 + keyLength;
-      if (tag >= 0x80) {
-        tag += (bytes[head + 2] - 1) << 7;
-        keyEnd++;
-      }
-      const isPlain = keyLength < 0x80 && tag < 0x4000 && (tag & 3) <= TOMBSTONE;
-      if (!isPlain || keyEnd > headsEnd) break;
-      if (keyLength === length && (length === 0 || bytes[keyEnd - 1] === lastByte)) break;
-      head = keyEnd;
-      value += tag >>> 2;
+    const { bytes } = this;
+    while (this.next(entry)) {
+      counter.comparisons++;
+      const { keyStart, keyEnd } = entry;
+      if (keyEnd - keyStart !== length || (length > 0 && bytes[keyEnd - 1] !== lastByte)) continue;
+      if (compareBytes(bytes, keyStart, keyEnd, key, 0, length) === 0) return true;
     }
-    counter.comparisons += skipped;
-    this.head = head;
-    this.value = value;
+    return false;
   }
 
   private varint(): number {
