@@ -20,7 +20,7 @@ const MAX_BLOCK_BYTES = MAX_KEY_BYTES + MAX_VALUE_BYTES + KIB;
 const MAX_EXPANSION = 255;
 /** Less of a saving than this does not pay for decompressing on every read. */
 const WORTHWHILE_RATIO = 7 / 8;
-const MAX_SKIPPED_BLOCKS = 128;
+const MAX_SKIPPED_BLOCKS = 512;
 
 const matches = new Uint32Array(64 * KIB);
 const scratch = new Uint8Array(16 * KIB);
@@ -32,10 +32,12 @@ function room(buffer: Uint8Array, length: number): Uint8Array {
 /** Compresses the blocks of one file, and tries ever less often while they do not shrink. */
 export class BlockCompressor {
   private skip = 0;
-  private misses = 0;
+  /** How many in a row have been stored raw. Half as many are then not tried. */
+  private rawBlocks = 0;
 
   /** Returns `undefined` if the block is better stored raw, or bytes that last until the next call. */
   compress(block: Uint8Array): Uint8Array | undefined {
+    this.rawBlocks++;
     if (this.skip-- > 0) return undefined;
     const stored = room(scratch, LENGTH_BYTES + lz4.compressBound(block.length));
     writeUint32(stored, 0, block.length);
@@ -49,8 +51,8 @@ export class BlockCompressor {
       matches,
     );
     const isWorthwhile = length > 0 && LENGTH_BYTES + length <= block.length * WORTHWHILE_RATIO;
-    this.misses = isWorthwhile ? 0 : this.misses + 1;
-    this.skip = Math.min(this.misses ** 2 >> 2, MAX_SKIPPED_BLOCKS);
+    if (isWorthwhile) this.rawBlocks = 0;
+    this.skip = Math.min(this.rawBlocks >> 1, MAX_SKIPPED_BLOCKS);
     return isWorthwhile ? stored.subarray(0, LENGTH_BYTES + length) : undefined;
   }
 }
