@@ -75,8 +75,12 @@ function list(directory: string): string[] | undefined {
     return Array.from(Deno.readDirSync(directory), (entry) => entry.name);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
-    throw error;
+    throw error instanceof Deno.errors.NotADirectory ? notADirectory(directory) : error;
   }
+}
+
+function notADirectory(path: string): Error {
+  return invalidArgument(`Cannot use "${path}" as a directory: it is a file.`);
 }
 
 function makeDirectory(directory: string): void {
@@ -84,7 +88,7 @@ function makeDirectory(directory: string): void {
     Deno.mkdirSync(directory, { recursive: true });
   } catch (error) {
     if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
-    throw invalidArgument(`Cannot use "${directory}" as a directory: it is a file.`);
+    throw notADirectory(directory);
   }
   // Any ancestor may be new. Those that we may not read cannot be synced, nor do we ask to.
   for (let child = directory; dirname(child) !== child; child = dirname(child)) {

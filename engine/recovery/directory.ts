@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { EMPTY } from "../encoding/bytes.ts";
 import { ALL_KEYS } from "../encoding/key_range.ts";
-import { DamageError, invalidArgument } from "../errors.ts";
+import { AmethystError, DamageError, invalidArgument } from "../errors.ts";
 import { decodeFileHeader, FILE_HEADER_BYTES, isTornHeader } from "../io/file_header.ts";
 import {
   fileNumbers,
@@ -24,13 +24,21 @@ import { encodeManifest, type Manifest, writeManifest } from "../metadata/manife
 
 const FIRST_LOG = 1;
 
-/** Whether `names` are those of a store. Throws if they are those of one without its manifest. */
+/** Whether `names` are those of a store. Throws if it lacks its manifest, or is another engine's. */
 export function holdsStore(
   fileSystem: FileSystem,
   directory: string,
   names: readonly string[],
 ): boolean {
   if (names.includes(MANIFEST_NAME)) return true;
+  // An empty store beside those files would look to their owner as if every key had been lost.
+  if (names.includes("CURRENT") && names.some((name) => name.startsWith("MANIFEST-"))) {
+    throw new AmethystError(
+      "UNSUPPORTED_FORMAT",
+      `Cannot open "${directory}": it holds a LevelDB or RocksDB database, whose format is not ` +
+        "Amethyst's. Copy its entries to a store in another directory.",
+    );
+  }
   // An empty first log is all that an interrupted creation leaves.
   const hasData = (log: number): boolean =>
     log !== FIRST_LOG ||

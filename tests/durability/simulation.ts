@@ -49,6 +49,8 @@ export class Simulation {
     this.random.pick(this.#jobEvents())?.();
   }
 
+  prepare() {}
+
   rest() {}
   close() {}
 

@@ -1,8 +1,9 @@
 import { EntryView } from "../../engine/encoding/entry.ts";
-import { ALL_KEYS } from "../../engine/encoding/key_range.ts";
+import { ALL_KEYS, prefixRange } from "../../engine/encoding/key_range.ts";
 import { MergingCursor } from "../../engine/encoding/merging_cursor.ts";
 import { assertEquals, assertFalse } from "../assert.ts";
 import { SeededRandom } from "../durability/seeded_random.ts";
+import { awkwardKeys, byBytes } from "./awkward_keys.ts";
 
 /** Yields one-byte keys. Like a real cursor, it reuses its entry and its memory. */
 function cursorOver(keys) {
@@ -39,6 +40,26 @@ for (const reverse of [false, true]) {
     }
   });
 }
+
+Deno.test("keys that digests cannot tell apart are merged in order all the same", () => {
+  const random = new SeededRandom(2);
+  const range = prefixRange(Uint8Array.of(7, 7));
+  const keys = awkwardKeys(2, 400, [7, 7]).sort(byBytes);
+  const sources = Array.from({ length: 5 }, () => keys.filter(() => random.chance(0.4)));
+  const cursors = sources.map((own) => {
+    const [left, entry] = [[...own], new EntryView()];
+    const next = () => {
+      const bytes = left.shift();
+      return bytes !== undefined && !!Object.assign(entry, { bytes, keyEnd: bytes.length });
+    };
+    return { entry, next };
+  });
+  const seen = [];
+  for (const merged = new MergingCursor(cursors, range, false); merged.next();) {
+    seen.push(merged.entry.bytes);
+  }
+  assertEquals(seen, keys.filter((key) => sources.some((own) => own.includes(key))));
+});
 
 Deno.test("closing a merge closes every source, finished or not", () => {
   const sources = [[], [1], [2, 3]].map(cursorOver);

@@ -45,6 +45,8 @@ class HeldRunner {
   }
 
   poll() {}
+  prepare() {}
+
   rest() {}
   close() {}
 }

@@ -236,7 +236,10 @@ Deno.test("close rejects a compact that is still flushing, and does not leave it
 Deno.test("a file in place of the directory, or a cache that cannot be had, fails the open", async () => {
   using directory = scratchDirectory();
   Deno.writeTextFileSync(`${directory.path}/file`, "");
-  await assertFails(() => open(`${directory.path}/file`), "INVALID_ARGUMENT", "it is a file");
+  for (const readOnly of [false, true]) {
+    const opening = () => open(`${directory.path}/file`, { readOnly });
+    await assertFails(opening, "INVALID_ARGUMENT", "it is a file");
+  }
   // Whether the system grants this much varies. What must not happen is a failure later.
   const db = await open(`${directory.path}/db`, { cacheBytes: 2 ** 36 })
     .catch((error) => assertEquals(error.code, "INVALID_ARGUMENT"));

@@ -92,6 +92,18 @@ Deno.test("a foreign file named like a later log is not deleted", async () => {
   assertEquals(copy.read("00000009.wal"), data);
 });
 
+Deno.test("no store is started among the files of LevelDB or RocksDB", async () => {
+  using copy = copyOf();
+  for (const name of readFiles(copy.path).keys()) copy.remove(name);
+  for (const name of ["CURRENT", "MANIFEST-000002", "000003.log"]) {
+    copy.write(name, bytes("theirs"));
+  }
+  for (const readOnly of [false, true]) {
+    await assertFails(() => open(copy.path, { readOnly }), "UNSUPPORTED_FORMAT", "LevelDB");
+  }
+  assertFalse(readFiles(copy.path).has("MANIFEST"));
+});
+
 for (const name of ["MANIFEST", LOG, MIDDLE]) {
   Deno.test(`a newer format in ${name} is UNSUPPORTED_FORMAT, and nothing is changed`, async () => {
     using copy = copyOf();
