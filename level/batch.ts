@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import type { Data, Operation, Store, WriteOptions } from "../mod.ts";
 import { AbstractChainedBatch } from "./abstract_level.ts";
 import { rethrow } from "./errors.ts";
@@ -45,6 +46,6 @@ export function toOperation(write: Write): Operation & { key: Data } {
 }
 
 function copy(data: Data): Data {
-  // Not slice, which on a Buffer shares the bytes.
-  return typeof data === "string" ? data : new Uint8Array(data);
+  // Not slice, which on a Buffer shares the bytes. Buffer.from also spares an ArrayBuffer for each.
+  return typeof data === "string" ? data : Buffer.from(data);
 }
