@@ -48,6 +48,9 @@ export class Controller {
       const activity = slideWindow(traffic, from, this.tick);
       traffic.deadNs += this.costs.deadNs(activity.deadEntries);
       if (this.settings.strategy !== "adaptive" || zone.segments.length === 0) continue;
+      // Most zones of a large store are untouched in a tick, and then only a flag can change.
+      const isUntouched = activity.gets + activity.scans + activity.writtenBytes === 0;
+      if (isUntouched && traffic.reason === undefined) continue;
       traffic.overlapNs += this.costs.overlapNs(zone, activity);
       this.weigh(zone, activity);
     }
