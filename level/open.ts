@@ -20,6 +20,14 @@ export async function openStore(location: string, options: OpenOptions): Promise
   if (exists && options.errorIfExists) {
     throw new Error(`Cannot open "${location}": a store exists there, and errorIfExists is true.`);
   }
+  // `open` refuses this too, but is not reached without createIfMissing, and takes the lock first.
+  if (!exists && await holds(location, "CURRENT")) {
+    throw levelError(
+      "LEVEL_NOT_SUPPORTED",
+      `Cannot open "${location}": it holds a LevelDB database, whose format is not Amethyst's. ` +
+        "Copy its entries to a store in another directory.",
+    );
+  }
   if (!exists && !options.createIfMissing) {
     throw new Error(
       `Cannot open "${location}": the store does not exist, and createIfMissing is false.`,

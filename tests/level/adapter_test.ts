@@ -52,10 +52,10 @@ levelTest("an empty directory does not count as an existing store", async (_db, 
 levelTest("a LevelDB directory is refused, not shown as empty", async (_db, root) => {
   await Deno.mkdir(`${root}/old`);
   await Deno.writeTextFile(`${root}/old/CURRENT`, "MANIFEST-000002\n");
-  await Deno.writeTextFile(`${root}/old/MANIFEST-000002`, "");
-  await Deno.writeTextFile(`${root}/old/LOCK`, "");
   assertEquals((await openFailure(`${root}/old`)).code, "LEVEL_NOT_SUPPORTED");
-  assertEquals([...Deno.readDirSync(`${root}/old`)].length, 3);
+  const existing = await openFailure(`${root}/old`, { createIfMissing: false });
+  assertEquals(existing.code, "LEVEL_NOT_SUPPORTED");
+  assertEquals([...Deno.readDirSync(`${root}/old`)].map(({ name }) => name), ["CURRENT"]);
 });
 
 levelTest("damage is reported as LEVEL_CORRUPTION", async (db) => {
