@@ -1,4 +1,5 @@
 import { compareBytes } from "./bytes.ts";
+import { sharedPrefixLength } from "./key_range.ts";
 
 /** Where searches add up the key comparisons that they make. */
 export interface ComparisonCounter {
@@ -20,13 +21,9 @@ export class KeyIndex {
   /** Key `i` is `bytes[offsets[i], offsets[i + 1])`. */
   constructor(private readonly bytes: Uint8Array, private readonly offsets: Uint32Array) {
     const count = this.count = offsets.length - 1;
-    let shared = 0;
-    if (count > 0) {
-      const last = offsets[count - 1];
-      const longest = Math.min(offsets[1], offsets[count] - last);
-      while (shared < longest && bytes[shared] === bytes[last + shared]) shared++;
-    }
-    this.prefixLength = shared;
+    const shared = this.prefixLength = count === 0
+      ? 0
+      : sharedPrefixLength({ start: this.keyAt(0), end: this.keyAt(count - 1) });
     this.digests = new Float64Array(count);
     for (let i = 0; i < count; i++) {
       this.digests[i] = digest(bytes, offsets[i] + shared, offsets[i + 1]);
