@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
-import { checkPath } from "./arguments.ts";
-import { InlineRunner, type JobRunner } from "./compaction/runner.ts";
-import { mayStartWorkers, WorkerRunner } from "./compaction/worker_runner.ts";
+import { checkPath } from "./arguments/checks.ts";
+import { InlineRunner, type JobRunner } from "./workers/runner.ts";
+import { mayStartWorkers, WorkerRunner } from "./workers/worker_runner.ts";
 import { ioError } from "./errors.ts";
 import { type Clock, systemClock } from "./io/clock.ts";
 import { denoFileSystem } from "./io/deno_file_system.ts";
 import type { FileSystem } from "./io/file_system.ts";
-import { resolveOptions } from "./options.ts";
+import { resolveOptions } from "./arguments/options.ts";
 import { recover } from "./recovery/recover.ts";
 import { OpenStore } from "./store.ts";
 import type { Options, Store } from "./types.ts";

@@ -1,9 +1,9 @@
 import { stateOf } from "./adaptive/controller.ts";
 import { windowReads, windowWrittenBytes } from "./adaptive/window.ts";
-import { deadBytes } from "./compaction/rules.ts";
-import type { Scheduler } from "./compaction/scheduler.ts";
-import { intersect, isEndOfKeys, type KeyRange } from "./encoding/key_range.ts";
-import { Slab } from "./encoding/slab.ts";
+import { deadBytes } from "./planning/rules.ts";
+import type { Scheduler } from "./scheduling/scheduler.ts";
+import { intersect, isEndOfKeys, type KeyRange } from "./keys/key_range.ts";
+import { Slab } from "./memory/slab.ts";
 import { fileName } from "./io/file_names.ts";
 import { overwrittenBytes, totalBytes, type Zone } from "./metadata/layout.ts";
 import type { StoreState } from "./metadata/store_state.ts";

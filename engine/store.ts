@@ -1,8 +1,8 @@
 import { Prices } from "./adaptive/prices.ts";
-import { checkPath, checkRange } from "./arguments.ts";
-import { checkpoint, compact, flush, settle } from "./compaction/maintenance.ts";
-import type { JobRunner } from "./compaction/runner.ts";
-import { Scheduler, TICK_MS } from "./compaction/scheduler.ts";
+import { checkPath, checkRange } from "./arguments/checks.ts";
+import { checkpoint, compact, flush, settle } from "./scheduling/maintenance.ts";
+import type { JobRunner } from "./workers/runner.ts";
+import { Scheduler, TICK_MS } from "./scheduling/scheduler.ts";
 import { AmethystError, closedError } from "./errors.ts";
 import type { Lock } from "./io/file_system.ts";
 import type { StoreState } from "./metadata/store_state.ts";

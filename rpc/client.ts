@@ -4,7 +4,7 @@
  * @module
  */
 
-import { checkFields, describe } from "../engine/arguments.ts";
+import { checkFields, describe } from "../engine/arguments/checks.ts";
 import { invalidArgument } from "../engine/errors.ts";
 import { checkToken } from "./access.ts";
 import { Connection } from "./connection.ts";

@@ -1,4 +1,4 @@
-import { checkPath } from "../engine/arguments.ts";
+import { checkPath } from "../engine/arguments/checks.ts";
 import { AmethystError } from "../engine/errors.ts";
 import type * as api from "../engine/types.ts";
 import type { Connection } from "./connection.ts";

@@ -8,12 +8,12 @@ import {
   checkFlag,
   describe,
   RANGE_FIELDS,
-} from "../engine/arguments.ts";
+} from "../engine/arguments/checks.ts";
 import { EMPTY } from "../engine/encoding/bytes.ts";
 import { invalidArgument } from "../engine/errors.ts";
 import { MAX_EXPIRY_MS, MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../engine/limits.ts";
 import type * as api from "../engine/types.ts";
-import { checkBatch, checkOperation, DELETE_RANGE_FIELDS } from "../engine/write/operations.ts";
+import { checkBatch, checkOperation, DELETE_RANGE_FIELDS } from "../engine/arguments/operations.ts";
 import type * as wire from "./messages.ts";
 
 const SCAN_FIELDS = [...RANGE_FIELDS, "reverse", "limit", "keysOnly"];

@@ -7,7 +7,7 @@ import config from "../deno.json" with { type: "json" };
 
 const ROOT = join(import.meta.dirname!, "..");
 const SHIPPED = /^(cli|engine|level|protos|rpc|mod\.ts|main\.ts|README\.md|LICENSE)$/;
-const WORKER = "engine/compaction/worker.ts";
+const WORKER = "engine/workers/amethyst_worker.ts";
 const WORKER_EXPORT = "./worker";
 
 const FLAGS = {

@@ -1,8 +1,8 @@
 /** The parts beneath the store's operations. They work in memory, and need no permission. */
 
-import { EntryView, VALUE } from "../../engine/encoding/entry.ts";
+import { EntryView, VALUE } from "../../engine/entries/entry.ts";
 import { checksum, hashKey } from "../../engine/encoding/hash.ts";
-import { KeyIndex, UNCOUNTED } from "../../engine/encoding/key_index.ts";
+import { KeyIndex, UNCOUNTED } from "../../engine/keys/key_index.ts";
 import { ByteWriter } from "../../engine/encoding/serial.ts";
 import { KIB } from "../../engine/limits.ts";
 import { sortByKey } from "../../engine/memtable/key_sort.ts";

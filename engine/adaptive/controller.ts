@@ -12,7 +12,7 @@
 
 import type { Zone } from "../metadata/layout.ts";
 import type { Activity } from "../metadata/traffic.ts";
-import type { Settings } from "../options.ts";
+import type { Settings } from "../arguments/options.ts";
 import type { SegmentState } from "../types.ts";
 import { CostRule, isQuiet } from "./cost_rule.ts";
 import type { Prices } from "./prices.ts";

@@ -1,4 +1,4 @@
-import { type KeyRange, span } from "../encoding/key_range.ts";
+import { type KeyRange, span } from "../keys/key_range.ts";
 import type { Zone } from "../metadata/layout.ts";
 import type { Strategy } from "../types.ts";
 

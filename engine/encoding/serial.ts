@@ -3,7 +3,7 @@
 import { DamageError } from "../errors.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
 import { copyBytes } from "./bytes.ts";
-import { type KeyRange, restoredEnd, storedEnd } from "./key_range.ts";
+import { type KeyRange, restoredEnd, storedEnd } from "../keys/key_range.ts";
 
 /** Seven bits in each of eight bytes hold every safe integer. */
 const MAX_VARINT_BYTES = 8;

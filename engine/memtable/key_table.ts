@@ -1,6 +1,6 @@
 import { compareBytes, grown } from "../encoding/bytes.ts";
 import { hashKey } from "../encoding/hash.ts";
-import type { ComparisonCounter } from "../encoding/key_index.ts";
+import type { ComparisonCounter } from "../keys/key_index.ts";
 import { ENTRY_HEADER_BYTES, keyEndOf } from "../wal/log_format.ts";
 
 const MIN_KEYS = 64;

@@ -1,8 +1,8 @@
-import { DeletedRanges } from "../encoding/deleted_ranges.ts";
-import { EntryView, EXPIRING_VALUE, RANGE_TOMBSTONE, TOMBSTONE } from "../encoding/entry.ts";
-import { ExpiryTally } from "../encoding/expiry_tally.ts";
-import type { ComparisonCounter } from "../encoding/key_index.ts";
-import { isEmpty, restoredEnd } from "../encoding/key_range.ts";
+import { DeletedRanges } from "../keys/deleted_ranges.ts";
+import { EntryView, EXPIRING_VALUE, RANGE_TOMBSTONE, TOMBSTONE } from "../entries/entry.ts";
+import { ExpiryTally } from "../entries/expiry_tally.ts";
+import type { ComparisonCounter } from "../keys/key_index.ts";
+import { isEmpty, restoredEnd } from "../keys/key_range.ts";
 import type { Arena } from "../wal/arena.ts";
 import { readEntry } from "../wal/log_format.ts";
 import { INSERT_ENTRIES, KeyTable } from "./key_table.ts";

@@ -1,7 +1,7 @@
-import { type Cursor, EntryView, TOMBSTONE } from "../encoding/entry.ts";
-import type { ComparisonCounter } from "../encoding/key_index.ts";
+import { type Cursor, EntryView, TOMBSTONE } from "../entries/entry.ts";
+import type { ComparisonCounter } from "../keys/key_index.ts";
 import { compareBytes } from "../encoding/bytes.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import { readEntry } from "../wal/log_format.ts";
 import type { MemtableView } from "./memtable.ts";
 import { searchRun } from "./sorted_runs.ts";

@@ -1,5 +1,5 @@
 import { compareBytes } from "../encoding/bytes.ts";
-import { type ComparisonCounter, UNCOUNTED } from "../encoding/key_index.ts";
+import { type ComparisonCounter, UNCOUNTED } from "../keys/key_index.ts";
 import { ENTRY_HEADER_BYTES, keyEndOf } from "../wal/log_format.ts";
 import { sortByKey } from "./key_sort.ts";
 

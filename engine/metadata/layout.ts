@@ -1,5 +1,5 @@
-import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../encoding/key_index.ts";
-import { encloses, intersect, isEmpty, type KeyRange, span } from "../encoding/key_range.ts";
+import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../keys/key_index.ts";
+import { encloses, intersect, isEmpty, type KeyRange, span } from "../keys/key_range.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { Strategy } from "../types.ts";
 import { Traffic } from "./traffic.ts";

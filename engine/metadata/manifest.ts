@@ -12,7 +12,7 @@
 import { join } from "node:path";
 import { EMPTY, readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { checksum } from "../encoding/hash.ts";
-import { isEmpty, isEndOfKeys, restoredEnd, storedEnd } from "../encoding/key_range.ts";
+import { isEmpty, isEndOfKeys, restoredEnd, storedEnd } from "../keys/key_range.ts";
 import { ByteReader, ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
 import { decodeFileHeader, encodeFileHeader, FILE_HEADER_BYTES } from "../io/file_header.ts";

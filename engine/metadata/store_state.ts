@@ -1,7 +1,7 @@
 import type { Clock } from "../io/clock.ts";
 import type { FileSystem } from "../io/file_system.ts";
 import type { MemtableQueue } from "../memtable/memtable_queue.ts";
-import type { Settings } from "../options.ts";
+import type { Settings } from "../arguments/options.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Totals } from "../types.ts";
 import type { Pins, View } from "./pins.ts";

@@ -1,10 +1,10 @@
 /** What a file holds within a key range, judged from its sparse index. */
 
 import { compareKeys } from "../encoding/bytes.ts";
-import { EntryView, TOMBSTONE } from "../encoding/entry.ts";
+import { EntryView, TOMBSTONE } from "../entries/entry.ts";
 import { hashKey } from "../encoding/hash.ts";
-import { UNCOUNTED } from "../encoding/key_index.ts";
-import { encloses, intersect, type KeyRange, overlaps, successor } from "../encoding/key_range.ts";
+import { UNCOUNTED } from "../keys/key_index.ts";
+import { encloses, intersect, type KeyRange, overlaps, successor } from "../keys/key_range.ts";
 import { AmethystError } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { Table } from "../sstable/table.ts";

@@ -1,4 +1,4 @@
-import type { DeletedRanges } from "../encoding/deleted_ranges.ts";
+import type { DeletedRanges } from "../keys/deleted_ranges.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import type { Strategy } from "../types.ts";

@@ -1,6 +1,6 @@
 import { compareKeys } from "../encoding/bytes.ts";
-import type { DeletedRanges } from "../encoding/deleted_ranges.ts";
-import { encloses, intersect, type KeyRange, overlaps } from "../encoding/key_range.ts";
+import type { DeletedRanges } from "../keys/deleted_ranges.ts";
+import { encloses, intersect, type KeyRange, overlaps } from "../keys/key_range.ts";
 import { invariant } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";

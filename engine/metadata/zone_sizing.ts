@@ -1,6 +1,6 @@
 /** Keeps zones near a size that follows the store's, by cutting and joining them in the manifest. */
 
-import { span } from "../encoding/key_range.ts";
+import { span } from "../keys/key_range.ts";
 import { KIB, MIB } from "../limits.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
 import { Zone } from "./layout.ts";

@@ -1,6 +1,6 @@
-import { EntryView } from "../encoding/entry.ts";
+import { EntryView } from "../entries/entry.ts";
 import { compareBytes } from "../encoding/bytes.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import { estimateBytes } from "../metadata/survey.ts";

@@ -1,7 +1,7 @@
 import { compareBytes } from "../encoding/bytes.ts";
-import { EntryView, TOMBSTONE } from "../encoding/entry.ts";
+import { EntryView, TOMBSTONE } from "../entries/entry.ts";
 import { hashKey } from "../encoding/hash.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import { findInMemtable, type MemtableView } from "../memtable/memtable.ts";
 import type { Layout, Zone } from "../metadata/layout.ts";
 import type { FileInfo } from "../sstable/file_info.ts";

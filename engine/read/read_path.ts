@@ -6,10 +6,10 @@ import {
   describe,
   RANGE_FIELDS,
   toKeyRange,
-} from "../arguments.ts";
+} from "../arguments/checks.ts";
 import { writeData } from "../encoding/data.ts";
-import { EXPIRING_VALUE, TOMBSTONE } from "../encoding/entry.ts";
-import { Slab } from "../encoding/slab.ts";
+import { EXPIRING_VALUE, TOMBSTONE } from "../entries/entry.ts";
+import { Slab } from "../memory/slab.ts";
 import { invalidArgument } from "../errors.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
 import type { View } from "../metadata/pins.ts";

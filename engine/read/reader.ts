@@ -1,4 +1,4 @@
-import { checkArray, checkFields, RANGE_FIELDS } from "../arguments.ts";
+import { checkArray, checkFields, RANGE_FIELDS } from "../arguments/checks.ts";
 import { AmethystError, closedError } from "../errors.ts";
 import type { Pin, View } from "../metadata/pins.ts";
 import { currentView } from "../metadata/store_state.ts";

@@ -1,5 +1,5 @@
-import { type Cursor, EXPIRING_VALUE } from "../encoding/entry.ts";
-import type { Slab } from "../encoding/slab.ts";
+import { type Cursor, EXPIRING_VALUE } from "../entries/entry.ts";
+import type { Slab } from "../memory/slab.ts";
 import { closedError } from "../errors.ts";
 import type { Pin } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";

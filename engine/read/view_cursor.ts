@@ -1,6 +1,6 @@
-import { type Cursor, EntryView } from "../encoding/entry.ts";
-import { intersect, isEmpty, type KeyRange, overlaps } from "../encoding/key_range.ts";
-import { MergingCursor } from "../encoding/merging_cursor.ts";
+import { type Cursor, EntryView } from "../entries/entry.ts";
+import { intersect, isEmpty, type KeyRange, overlaps } from "../keys/key_range.ts";
+import { MergingCursor } from "../entries/merging_cursor.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import { MemtableCursor } from "../memtable/memtable_cursor.ts";
 import type { Zone } from "../metadata/layout.ts";

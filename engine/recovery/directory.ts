@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { EMPTY } from "../encoding/bytes.ts";
-import { ALL_KEYS } from "../encoding/key_range.ts";
+import { ALL_KEYS } from "../keys/key_range.ts";
 import { AmethystError, DamageError, invalidArgument } from "../errors.ts";
 import { decodeFileHeader, FILE_HEADER_BYTES, isTornHeader } from "../io/file_header.ts";
 import {

@@ -8,7 +8,7 @@ import { type Manifest, readManifest } from "../metadata/manifest.ts";
 import { Pins } from "../metadata/pins.ts";
 import { type StoreState, zeroTotals } from "../metadata/store_state.ts";
 import { Tracker } from "../metadata/tracker.ts";
-import type { Settings } from "../options.ts";
+import type { Settings } from "../arguments/options.ts";
 import { TableCache } from "../sstable/table_cache.ts";
 import { SYNC_MARK_RECORD_BYTES } from "../wal/log_format.ts";
 import { LogWriter } from "../wal/log_writer.ts";

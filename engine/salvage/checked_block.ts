@@ -1,5 +1,5 @@
 import { compareKeys } from "../encoding/bytes.ts";
-import { EntryView, TOMBSTONE } from "../encoding/entry.ts";
+import { EntryView, TOMBSTONE } from "../entries/entry.ts";
 import { DamageError } from "../errors.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../limits.ts";

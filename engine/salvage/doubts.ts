@@ -1,5 +1,5 @@
 import { compareKeys } from "../encoding/bytes.ts";
-import { isEmpty, isEndOfKeys, type KeyRange, span } from "../encoding/key_range.ts";
+import { isEmpty, isEndOfKeys, type KeyRange, span } from "../keys/key_range.ts";
 import type { DoubtfulRange } from "../types.ts";
 
 /** Beyond this many, the ranges of one origin are joined across the sound keys between them. */

@@ -1,6 +1,6 @@
 import { readUint32 } from "../encoding/bytes.ts";
-import { EntryView, RANGE_TOMBSTONE } from "../encoding/entry.ts";
-import { ALL_KEYS } from "../encoding/key_range.ts";
+import { EntryView, RANGE_TOMBSTONE } from "../entries/entry.ts";
+import { ALL_KEYS } from "../keys/key_range.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
 import { filePath } from "../io/file_names.ts";
 import { type File, readFully, withFile } from "../io/file_system.ts";

@@ -1,5 +1,5 @@
 import { EMPTY } from "../encoding/bytes.ts";
-import { ALL_KEYS, type KeyRange, span, successor } from "../encoding/key_range.ts";
+import { ALL_KEYS, type KeyRange, span, successor } from "../keys/key_range.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
 import { SparseIndex } from "../sstable/sparse_index.ts";
 import { Table } from "../sstable/table.ts";

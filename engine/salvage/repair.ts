@@ -1,8 +1,8 @@
-import { checkPath } from "../arguments.ts";
-import type { Cursor } from "../encoding/entry.ts";
-import { UNCOUNTED } from "../encoding/key_index.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
-import { MergingCursor } from "../encoding/merging_cursor.ts";
+import { checkPath } from "../arguments/checks.ts";
+import type { Cursor } from "../entries/entry.ts";
+import { UNCOUNTED } from "../keys/key_index.ts";
+import type { KeyRange } from "../keys/key_range.ts";
+import { MergingCursor } from "../entries/merging_cursor.ts";
 import { invalidArgument } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
 import { lockDirectory } from "../io/directory_lock.ts";

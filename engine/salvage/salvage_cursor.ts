@@ -1,6 +1,6 @@
 import { compareKeys } from "../encoding/bytes.ts";
-import { type Cursor, EntryView, TOMBSTONE } from "../encoding/entry.ts";
-import { intersect, type KeyRange } from "../encoding/key_range.ts";
+import { type Cursor, EntryView, TOMBSTONE } from "../entries/entry.ts";
+import { intersect, type KeyRange } from "../keys/key_range.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { keyOf, readCheckedBlock } from "./checked_block.ts";
 import type { Doubts } from "./doubts.ts";

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { checkPath } from "../arguments.ts";
+import { checkPath } from "../arguments/checks.ts";
 import { DamageError, ioError } from "../errors.ts";
 import { type Clock, systemClock } from "../io/clock.ts";
 import { denoFileSystem } from "../io/deno_file_system.ts";

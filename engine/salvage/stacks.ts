@@ -1,5 +1,5 @@
 import { compareKeys, EMPTY } from "../encoding/bytes.ts";
-import { ALL_KEYS, END_OF_KEYS, isEmpty, type KeyRange, overlaps } from "../encoding/key_range.ts";
+import { ALL_KEYS, END_OF_KEYS, isEmpty, type KeyRange, overlaps } from "../keys/key_range.ts";
 import type { Doubts } from "./doubts.ts";
 import { indexedRange, openRemains, type Remains } from "./remains.ts";
 import { SalvageCursor } from "./salvage_cursor.ts";

@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { EMPTY } from "../encoding/bytes.ts";
-import type { EntryView } from "../encoding/entry.ts";
-import { ALL_KEYS, END_OF_KEYS } from "../encoding/key_range.ts";
+import type { EntryView } from "../entries/entry.ts";
+import { ALL_KEYS, END_OF_KEYS } from "../keys/key_range.ts";
 import { filePath, MANIFEST_NAME, NEXT_MANIFEST_NAME } from "../io/file_names.ts";
 import { createSynced, type File, type FileSystem, removeIfPossible } from "../io/file_system.ts";
 import { MIB } from "../limits.ts";
 import { Layout, Zone } from "../metadata/layout.ts";
 import { encodeManifest, writeManifest } from "../metadata/manifest.ts";
-import { resolveOptions } from "../options.ts";
+import { resolveOptions } from "../arguments/options.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { type TableSettings, TableWriter } from "../sstable/table_writer.ts";
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { overlaps } from "../encoding/key_range.ts";
+import { overlaps } from "../keys/key_range.ts";
 import { DamageError } from "../errors.ts";
 import { MANIFEST_NAME } from "../io/file_names.ts";
 import { withFile } from "../io/file_system.ts";

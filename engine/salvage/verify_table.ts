@@ -1,7 +1,7 @@
 import { EMPTY } from "../encoding/bytes.ts";
-import { type EntryView, EXPIRING_VALUE } from "../encoding/entry.ts";
+import { type EntryView, EXPIRING_VALUE } from "../entries/entry.ts";
 import { hashKey } from "../encoding/hash.ts";
-import { encloses } from "../encoding/key_range.ts";
+import { encloses } from "../keys/key_range.ts";
 import { DamageError } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { Table } from "../sstable/table.ts";

@@ -14,8 +14,8 @@ import {
   writeUint32,
   writeUint48,
 } from "../encoding/bytes.ts";
-import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES, TOMBSTONE } from "../encoding/entry.ts";
-import type { ComparisonCounter } from "../encoding/key_index.ts";
+import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES, TOMBSTONE } from "../entries/entry.ts";
+import type { ComparisonCounter } from "../keys/key_index.ts";
 import { ByteWriter } from "../encoding/serial.ts";
 import { KIB } from "../limits.ts";
 

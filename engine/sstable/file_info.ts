@@ -1,5 +1,5 @@
-import type { ExpiryStep } from "../encoding/expiry_tally.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import type { ExpiryStep } from "../entries/expiry_tally.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 
 /** What is known of a segment file without opening it. Plain data, kept in the manifest. */
 export interface FileInfo {

@@ -8,9 +8,9 @@
  */
 
 import { compareBytes, compareKeys, copyBytes } from "../encoding/bytes.ts";
-import { DeletedRanges } from "../encoding/deleted_ranges.ts";
-import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../encoding/key_index.ts";
-import { isEmpty, type KeyRange } from "../encoding/key_range.ts";
+import { DeletedRanges } from "../keys/deleted_ranges.ts";
+import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../keys/key_index.ts";
+import { isEmpty, type KeyRange } from "../keys/key_range.ts";
 import { ByteReader, ByteWriter } from "../encoding/serial.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";

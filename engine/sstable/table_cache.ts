@@ -1,6 +1,6 @@
-import type { EntryView } from "../encoding/entry.ts";
-import type { ComparisonCounter } from "../encoding/key_index.ts";
-import { prefetch, PREFETCH_BYTES } from "../encoding/prefetch.ts";
+import type { EntryView } from "../entries/entry.ts";
+import type { ComparisonCounter } from "../keys/key_index.ts";
+import { prefetch, PREFETCH_BYTES } from "../memory/prefetch.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { BLOCK_BYTES, BlockReader, MalformedBlock } from "./block.ts";
 import { BlockCache } from "./block_cache.ts";

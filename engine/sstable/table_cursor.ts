@@ -1,6 +1,6 @@
 import { compareBytes } from "../encoding/bytes.ts";
-import { type Cursor, EntryView } from "../encoding/entry.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import { type Cursor, EntryView } from "../entries/entry.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import { BlockReader, MalformedBlock, MAX_BLOCK_ENTRIES } from "./block.ts";
 import type { Table } from "./table.ts";
 import { BLOCK_BUFFER_BYTES, type TableCache } from "./table_cache.ts";

@@ -1,5 +1,5 @@
-import type { Cursor } from "../encoding/entry.ts";
-import type { KeyRange } from "../encoding/key_range.ts";
+import type { Cursor } from "../entries/entry.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import type { FileInfo } from "./file_info.ts";
 import type { TableCache } from "./table_cache.ts";
 import { TableCursor } from "./table_cursor.ts";

@@ -6,10 +6,10 @@
  */
 
 import { compareKeys, grown, writeUint32 } from "../encoding/bytes.ts";
-import { type EntryView, EXPIRING_VALUE } from "../encoding/entry.ts";
-import { ExpiryTally } from "../encoding/expiry_tally.ts";
+import { type EntryView, EXPIRING_VALUE } from "../entries/entry.ts";
+import { ExpiryTally } from "../entries/expiry_tally.ts";
 import { hashKey } from "../encoding/hash.ts";
-import { type KeyRange, span, successor } from "../encoding/key_range.ts";
+import { type KeyRange, span, successor } from "../keys/key_range.ts";
 import { ByteWriter } from "../encoding/serial.ts";
 import { invariant } from "../errors.ts";
 import { encodeFileHeader } from "../io/file_header.ts";

@@ -11,7 +11,7 @@
 
 import { readUint32, readUint48, writeUint32, writeUint48 } from "../encoding/bytes.ts";
 import { writeData } from "../encoding/data.ts";
-import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../encoding/entry.ts";
+import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../entries/entry.ts";
 import { checksum, placeSeed } from "../encoding/hash.ts";
 import type { Data } from "../types.ts";
 

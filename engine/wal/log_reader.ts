@@ -1,5 +1,5 @@
 import { readUint32 } from "../encoding/bytes.ts";
-import { EntryView, RANGE_TOMBSTONE } from "../encoding/entry.ts";
+import { EntryView, RANGE_TOMBSTONE } from "../entries/entry.ts";
 import { DamageError } from "../errors.ts";
 import {
   decodeFileHeader,

@@ -1,4 +1,4 @@
-import { checkArray, checkData, checkFields } from "../arguments.ts";
+import { checkArray, checkData, checkFields } from "../arguments/checks.ts";
 import { compareKeys } from "../encoding/bytes.ts";
 import { AmethystError } from "../errors.ts";
 import { MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../limits.ts";

@@ -1,4 +1,4 @@
-import { MAX_FROZEN, type Scheduler, STOP_OVERLAP } from "../compaction/scheduler.ts";
+import { MAX_FROZEN, type Scheduler, STOP_OVERLAP } from "../scheduling/scheduler.ts";
 import { AmethystError } from "../errors.ts";
 import { MIB } from "../limits.ts";
 import type { StoreState } from "../metadata/store_state.ts";

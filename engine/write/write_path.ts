@@ -1,5 +1,5 @@
-import { checkFields, checkFlag } from "../arguments.ts";
-import type { Scheduler } from "../compaction/scheduler.ts";
+import { checkFields, checkFlag } from "../arguments/checks.ts";
+import type { Scheduler } from "../scheduling/scheduler.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import type { ReadPath } from "../read/read_path.ts";
 import type {
@@ -13,7 +13,12 @@ import type {
 import { MAX_ENTRY_OVERHEAD_BYTES, RECORD_HEADER_BYTES } from "../wal/log_format.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { checkExpectations } from "./expectations.ts";
-import { checkBatch, checkOperation, DELETE_RANGE_FIELDS, writeOperations } from "./operations.ts";
+import {
+  checkBatch,
+  checkOperation,
+  DELETE_RANGE_FIELDS,
+  writeOperations,
+} from "../arguments/operations.ts";
 import { Throttle } from "./throttle.ts";
 
 const WRITE_FIELDS = ["sync"];

@@ -1,7 +1,7 @@
 import { Controller, stateOf } from "../../engine/adaptive/controller.ts";
 import { Prices } from "../../engine/adaptive/prices.ts";
 import { windowReads, windowWrittenBytes } from "../../engine/adaptive/window.ts";
-import { ALL_KEYS } from "../../engine/encoding/key_range.ts";
+import { ALL_KEYS } from "../../engine/keys/key_range.ts";
 import { Zone } from "../../engine/metadata/layout.ts";
 import { WINDOW_TICKS } from "../../engine/metadata/traffic.ts";
 import { assertEquals, assertGreater, assertLess, assertMatch } from "../assert.ts";

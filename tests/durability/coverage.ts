@@ -1,5 +1,5 @@
 // Counts what histories really go through, so that a test can insist on it.
-import { EntryView } from "../../engine/encoding/entry.ts";
+import { EntryView } from "../../engine/entries/entry.ts";
 import { readEntry } from "../../engine/wal/log_format.ts";
 
 export function newCoverage() {

@@ -1,5 +1,5 @@
-import { runJob } from "../../engine/compaction/executor.ts";
-import { toFailure } from "../../engine/compaction/jobs.ts";
+import { runJob } from "../../engine/jobs/executor.ts";
+import { toFailure } from "../../engine/jobs/jobs.ts";
 import { systemClock } from "../../engine/io/clock.ts";
 import { openIn } from "../../engine/open.ts";
 import { ManualClock } from "../support/manual_clock.ts";

@@ -1,4 +1,4 @@
-import { WorkerRunner } from "../../engine/compaction/worker_runner.ts";
+import { WorkerRunner } from "../../engine/workers/worker_runner.ts";
 import { assertEquals, assertGreater } from "../assert.ts";
 import { ManualClock } from "../support/manual_clock.ts";
 import { assertFails, fill, scratchStore } from "../support/stores.ts";

@@ -1,4 +1,4 @@
-import { WorkerRunner } from "../../engine/compaction/worker_runner.ts";
+import { WorkerRunner } from "../../engine/workers/worker_runner.ts";
 import { systemClock } from "../../engine/io/clock.ts";
 import { assertEquals } from "../assert.ts";
 import { scratchDirectory } from "../support/stores.ts";

@@ -1,6 +1,6 @@
 // Runs a history against a store and against a plain map, and compares every read.
 import { Buffer } from "node:buffer";
-import { runJob } from "../../engine/compaction/executor.ts";
+import { runJob } from "../../engine/jobs/executor.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { openIn } from "../../engine/open.ts";
 import { assertEquals } from "../assert.ts";

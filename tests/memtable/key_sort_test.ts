@@ -1,6 +1,6 @@
 import { sortByKey } from "../../engine/memtable/key_sort.ts";
 import { assertEquals } from "../assert.ts";
-import { awkwardKeys, byBytes } from "../encoding/awkward_keys.ts";
+import { awkwardKeys, byBytes } from "../keys/awkward_keys.ts";
 import { loggedKeys } from "./logged_keys.ts";
 
 const run = (length, byte) => new Uint8Array(length).fill(byte);

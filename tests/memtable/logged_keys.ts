@@ -1,4 +1,4 @@
-import { VALUE } from "../../engine/encoding/entry.ts";
+import { VALUE } from "../../engine/entries/entry.ts";
 import { MAX_ENTRY_OVERHEAD_BYTES, writeEntry } from "../../engine/wal/log_format.ts";
 
 /** A value follows each key, so that reading past a key's end upsets the order. */

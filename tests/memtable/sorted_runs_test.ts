@@ -1,6 +1,6 @@
 import { SortedRuns } from "../../engine/memtable/sorted_runs.ts";
 import { assert, assertEquals, assertLess } from "../assert.ts";
-import { awkwardKeys, byBytes } from "../encoding/awkward_keys.ts";
+import { awkwardKeys, byBytes } from "../keys/awkward_keys.ts";
 import { loggedKeys } from "./logged_keys.ts";
 
 const keys = awkwardKeys(1, 3000);

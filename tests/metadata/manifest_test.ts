@@ -1,4 +1,4 @@
-import { ALL_KEYS, END_OF_KEYS, successor } from "../../engine/encoding/key_range.ts";
+import { ALL_KEYS, END_OF_KEYS, successor } from "../../engine/keys/key_range.ts";
 import { MAX_EXPIRY_MS, MAX_KEY_BYTES } from "../../engine/limits.ts";
 import { Layout, Zone } from "../../engine/metadata/layout.ts";
 import { decodeManifest, encodeManifest } from "../../engine/metadata/manifest.ts";

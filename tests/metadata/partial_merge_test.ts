@@ -1,6 +1,6 @@
-import { runJob } from "../../engine/compaction/executor.ts";
-import { ALL_KEYS } from "../../engine/encoding/key_range.ts";
-import { MergingCursor } from "../../engine/encoding/merging_cursor.ts";
+import { runJob } from "../../engine/jobs/executor.ts";
+import { ALL_KEYS } from "../../engine/keys/key_range.ts";
+import { MergingCursor } from "../../engine/entries/merging_cursor.ts";
 import { systemClock } from "../../engine/io/clock.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { Zone } from "../../engine/metadata/layout.ts";

@@ -1,4 +1,4 @@
-import { END_OF_KEYS } from "../../engine/encoding/key_range.ts";
+import { END_OF_KEYS } from "../../engine/keys/key_range.ts";
 import { Zone } from "../../engine/metadata/layout.ts";
 import { joinUndersized } from "../../engine/metadata/zone_sizing.ts";
 import { assertEquals } from "../assert.ts";

@@ -102,7 +102,7 @@ Deno.test("the library runs when it is imported by URL", async () => {
   });
   await assertLibraryWorks(here, `http://127.0.0.1:${site.addr.port}${release}/mod.ts`);
   assertEquals(requested.filter((path) => /worker\.ts|\/rpc\//.test(path)), [
-    "/engine/compaction/worker.ts",
+    "/engine/workers/amethyst_worker.ts",
   ]);
 });
 
@@ -111,7 +111,9 @@ Deno.test("the package passes a dry run of publishing, with its assets", async (
     cwd: ROOT,
   });
   assertEquals(code, 0, stderr);
-  for (const file of ["engine/compaction/worker.ts", "store.proto", "rpc/status/page/index.html"]) {
+  for (
+    const file of ["engine/workers/amethyst_worker.ts", "store.proto", "rpc/status/page/index.html"]
+  ) {
     assertStringIncludes(stderr, file);
   }
 });

@@ -1,7 +1,7 @@
 /** Every decoder returns or throws CORRUPTION, whether or not the checksums let the bytes in. */
 
-import { EntryView } from "../../../engine/encoding/entry.ts";
-import { ALL_KEYS } from "../../../engine/encoding/key_range.ts";
+import { EntryView } from "../../../engine/entries/entry.ts";
+import { ALL_KEYS } from "../../../engine/keys/key_range.ts";
 import { hashKey } from "../../../engine/encoding/hash.ts";
 import { SegmentFiles } from "../../../engine/io/segment_files.ts";
 import { Memtable } from "../../../engine/memtable/memtable.ts";

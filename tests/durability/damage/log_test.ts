@@ -1,4 +1,4 @@
-import { InlineRunner } from "../../../engine/compaction/runner.ts";
+import { InlineRunner } from "../../../engine/workers/runner.ts";
 import { systemClock } from "../../../engine/io/clock.ts";
 import { denoFileSystem } from "../../../engine/io/deno_file_system.ts";
 import { openIn } from "../../../engine/open.ts";

@@ -1,0 +1,43 @@
+import { compareBytes, EMPTY } from "../encoding/bytes.ts";
+
+// What an entry says about its key. These numbers are stored in logs and blocks.
+export const VALUE = 0;
+export const TOMBSTONE = 1;
+export const EXPIRING_VALUE = 2;
+/** In logs only: a segment file keeps its range tombstones apart from its blocks. */
+export const RANGE_TOMBSTONE = 3;
+
+export const EXPIRY_BYTES = 6;
+
+/** Points at an entry inside an arena or a block. It is reused, so that reads allocate nothing. */
+export class EntryView {
+  bytes: Uint8Array = EMPTY;
+  kind = VALUE;
+  keyStart = 0;
+  keyEnd = 0;
+  valueStart = 0;
+  valueEnd = 0;
+  /** Meaningful for an `EXPIRING_VALUE` only. */
+  expiresAtMs = 0;
+
+  isLive(nowMs: number): boolean {
+    return this.kind === VALUE || (this.kind === EXPIRING_VALUE && this.expiresAtMs > nowMs);
+  }
+
+  compareTo(other: EntryView): number {
+    const { bytes, keyStart, keyEnd } = this;
+    return compareBytes(bytes, keyStart, keyEnd, other.bytes, other.keyStart, other.keyEnd);
+  }
+
+  copyKey(): Uint8Array {
+    return this.bytes.slice(this.keyStart, this.keyEnd);
+  }
+}
+
+/** Walks entries in key order or in reverse, each key once. */
+export interface Cursor {
+  /** Valid after `next` has returned true, until it is called again. */
+  readonly entry: EntryView;
+  next(): boolean;
+  close(): void;
+}

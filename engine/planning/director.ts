@@ -1,0 +1,154 @@
+import type { Controller } from "../adaptive/controller.ts";
+import { type KeyRange, overlaps } from "../keys/key_range.ts";
+import { MIB } from "../limits.ts";
+import { type Layout, type Segment, totalBytes, type Zone } from "../metadata/layout.ts";
+import type { Tracker } from "../metadata/tracker.ts";
+import { exceedsSpaceCap, leveledRun, overlapCapRun, type Run, tieredRun } from "./rules.ts";
+
+/** A merge takes zones until it has this much to read, and writes one file. */
+const MERGE_BYTES = 32 * MIB;
+/** Files are rewritten for their dead parts once those add this much to the store. */
+const MAX_STRANDED_SHARE = 1 / 4;
+/** Neighbours below this share of the target size are merged, so that files do not multiply. */
+const CRUMB_SHARE = 1 / 16;
+
+/** What a merge takes from one zone. */
+export interface Pick extends Run {
+  readonly zone: Zone;
+  /** Set if the merge makes the zone leveled: the reason. */
+  readonly levels?: string;
+}
+
+/** A call of `compact`: rewrite what the range has in files numbered below `beforeFileId`. */
+export interface CompactRequest {
+  readonly range: KeyRange;
+  readonly beforeFileId: number;
+}
+
+/** Chooses the next merge. Whatever the controller says, each pick is a run of one zone: legal. */
+export class Director {
+  readonly requests = new Set<CompactRequest>();
+  /** Files that a merge found damaged. Merges go on above them, and leave them be. */
+  readonly damaged = new Set<number>();
+
+  constructor(private readonly tracker: Tracker, private readonly controller: Controller) {}
+
+  /** The picks of the most urgent merge, in key order; none if nothing is due. */
+  plan(nowMs: number, monotonicMs: number): Pick[] {
+    const { layout } = this.tracker;
+    const inEachZone = (choose: (zone: Zone) => Pick | undefined) => (): Pick[] =>
+      layout.zones.flatMap((zone) => (zone.segments.length > 0 && choose(zone)) || []);
+    const planners = [
+      inEachZone((zone) => this.requested(zone)),
+      inEachZone((zone) => this.flagged(zone, monotonicMs) ?? this.routine(zone, nowMs)),
+      () => this.crumbs(layout),
+      () => this.stranded(layout),
+    ];
+    for (const planner of planners) {
+      const picks = planner();
+      if (picks.length > 0) return oneMerge(picks);
+    }
+    return [];
+  }
+
+  /** The zones that `request` has yet to rewrite. */
+  remaining(request: CompactRequest): Zone[] {
+    return this.tracker.layout.overlapping(request.range).filter((zone) => awaits(zone, request));
+  }
+
+  /** The most segments that merges could remove from any one zone. */
+  deepestOverlap(): number {
+    return this.tracker.layout.zones.reduce(
+      (max, zone) => Math.max(max, this.sound(zone).length),
+      0,
+    );
+  }
+
+  isSound(zone: Zone): boolean {
+    return this.sound(zone).length === zone.segments.length;
+  }
+
+  /** The zone's segments that lie above any damaged file. */
+  private sound({ segments }: Zone): readonly Segment[] {
+    if (this.damaged.size === 0) return segments;
+    const first = segments.findIndex(({ file }) => this.damaged.has(file.id));
+    return first < 0 ? segments : segments.slice(0, first);
+  }
+
+  private whole(zone: Zone, levels?: string): Pick | undefined {
+    return this.isSound(zone) ? { zone, first: 0, last: zone.segments.length, levels } : undefined;
+  }
+
+  private requested(zone: Zone): Pick | undefined {
+    for (const request of this.requests) if (awaits(zone, request)) return this.whole(zone);
+    return undefined;
+  }
+
+  private flagged(zone: Zone, monotonicMs: number): Pick | undefined {
+    const verdict = this.controller.verdict(zone, monotonicMs);
+    if (verdict === "level") return this.whole(zone, zone.traffic.reason);
+    return verdict === "flatten" ? this.whole(zone) : undefined;
+  }
+
+  private routine(zone: Zone, nowMs: number): Pick | undefined {
+    if (this.isSound(zone) && exceedsSpaceCap(zone.segments, nowMs)) return this.whole(zone);
+    const segments = this.sound(zone);
+    const rule = zone.strategy === "leveled" ? leveledRun : tieredRun;
+    const run = rule(segments) ?? overlapCapRun(segments);
+    return run && { zone, ...run };
+  }
+
+  /** Small neighbours, which become one zone once they share a file. */
+  private crumbs({ zones }: Layout): Pick[] {
+    const mostBytes = this.tracker.targetZoneBytes * CRUMB_SHARE;
+    const isCrumb = (zone: Zone | undefined, like: Zone): boolean =>
+      zone !== undefined && zone.segments.length > 0 && zone.bytes < mostBytes &&
+      zone.strategy === like.strategy && this.isSound(zone);
+    const isPaired = (zone: Zone, i: number): boolean =>
+      isCrumb(zone, zone) && (isCrumb(zones[i - 1], zone) || isCrumb(zones[i + 1], zone));
+    return zones.filter(isPaired).flatMap((zone) => this.whole(zone) ?? []);
+  }
+
+  /** The last segments of the file that has most bytes merged away or deleted around them. */
+  private stranded(layout: Layout): Pick[] {
+    const strandedBytes = layout.fileBytes - layout.bytes;
+    if (strandedBytes <= layout.bytes * MAX_STRANDED_SHARE + this.tracker.minZoneBytes) return [];
+    const [worst] = [...layout.files.values()]
+      .filter(({ file }) => file.entries > 0 && !this.damaged.has(file.id))
+      .filter(({ file, liveBytes }) => liveBytes < file.bytes * (1 - MAX_STRANDED_SHARE))
+      .sort((left, right) => left.liveBytes / left.file.bytes - right.liveBytes / right.file.bytes);
+    if (worst === undefined) return [];
+    return layout.overlapping(worst.file.range).flatMap((zone) => {
+      const first = zone.segments.findIndex(({ file }) => file.id === worst.file.id);
+      return first < 0 ? [] : { zone, first, last: first + 1 };
+    });
+  }
+}
+
+export function inputsOf({ zone, first, last }: Pick): Segment[] {
+  return zone.segments.slice(first, last);
+}
+
+export function reachesBottom({ zone, last }: Pick): boolean {
+  return last === zone.segments.length;
+}
+
+function awaits(zone: Zone, { range, beforeFileId }: CompactRequest): boolean {
+  return overlaps(zone, range) && zone.segments.some(({ file }) => file.id < beforeFileId);
+}
+
+/**
+ * The deepest zone's pick and its neighbours'. Old and young data are not mixed in one file: the
+ * young part would soon be merged away, and stay on disk for as long as the old.
+ */
+function oneMerge(picks: readonly Pick[]): Pick[] {
+  const depth = (pick: Pick): number => pick.zone.segments.length;
+  const deepest = picks.reduce((best, pick) => depth(pick) > depth(best) ? pick : best);
+  const alike = picks.filter((pick) => reachesBottom(pick) === reachesBottom(deepest));
+  let first = alike.indexOf(deepest);
+  let last = first;
+  for (let bytes = 0; bytes < MERGE_BYTES && last - first < alike.length;) {
+    bytes += totalBytes(inputsOf(last < alike.length ? alike[last++] : alike[--first]));
+  }
+  return alike.slice(first, last);
+}

@@ -1,0 +1,81 @@
+import type { AmethystError } from "../errors.ts";
+import { filePath } from "../io/file_names.ts";
+import { encodeManifest } from "../metadata/manifest.ts";
+import type { StoreState } from "../metadata/store_state.ts";
+import type { LogWriter } from "../wal/log_writer.ts";
+import { runJob } from "../jobs/executor.ts";
+import type { JobSlot } from "./job_slot.ts";
+import { type CommitJob, type Outcome, toError } from "../jobs/jobs.ts";
+
+interface Commit {
+  readonly job: CommitJob;
+  readonly done: (outcome: Outcome) => void;
+}
+
+/** Brings the manifest up to the layout, and then removes the files that nothing needs. */
+export class Committer {
+  /**
+   * Set for good once a manifest could not be written. Either manifest may then be on disk, so no
+   * file is removed until recovery has seen which.
+   */
+  failure: AmethystError | undefined;
+  /** The first log according to the manifest on disk. */
+  firstLog: number;
+  /** The version of the layout that the manifest on disk holds. */
+  version: number;
+
+  constructor(
+    private readonly state: StoreState,
+    readonly slot: JobSlot,
+    private readonly log: LogWriter,
+  ) {
+    this.firstLog = state.tracker.firstLog;
+    this.version = state.tracker.version;
+  }
+
+  startIfDue(): void {
+    const commit = this.slot.isFree ? this.prepare(false) : undefined;
+    if (commit !== undefined) this.slot.run(commit.job, commit.done);
+  }
+
+  /** The last commit, on this thread. `recordsLog` asks for one just to say how long the log is. */
+  finish(recordsLog: boolean): void {
+    const commit = this.prepare(recordsLog);
+    commit?.done(runJob(commit.job, this.state.fileSystem, this.state.clock));
+  }
+
+  private prepare(isForced: boolean): Commit | undefined {
+    const { tracker, tables, directory, storeId } = this.state;
+    const { version, firstLog, layout } = tracker;
+    const isBehind = isForced || version !== this.version;
+    const unused = this.unusedFiles();
+    if (!isBehind && unused.length === 0) return undefined;
+    for (const id of unused) tables.forget(id);
+    const remove = unused.map((id) => filePath(directory, "segment", id));
+    for (let log = this.firstLog; log < firstLog; log++) {
+      remove.push(filePath(directory, "log", log));
+    }
+    const { synced } = this.log;
+    const manifest = isBehind ? encodeManifest({ storeId, firstLog, synced, layout }) : undefined;
+    const done = ({ failure }: Outcome): void => {
+      if (failure === undefined) {
+        [this.version, this.firstLog] = [version, firstLog];
+        for (const id of unused) tracker.obsolete.delete(id);
+        this.log.forgetBefore(firstLog);
+      } else if (!failure.isLost) {
+        const message = `${failure.message}. Writes are refused until the store is reopened.`;
+        this.failure = toError({ code: "IO", message });
+      }
+    };
+    return { job: { type: "commit", directory, manifest, remove }, done };
+  }
+
+  private unusedFiles(): number[] {
+    const { tracker, pins } = this.state;
+    if (tracker.obsolete.size === 0) return [];
+    const pinned = pins.layouts();
+    return [...tracker.obsolete.keys()].filter((id) =>
+      !tracker.mergeInputs.has(id) && !pinned.some(({ files }) => files.has(id))
+    );
+  }
+}

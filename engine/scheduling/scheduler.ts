@@ -1,0 +1,171 @@
+import { Controller } from "../adaptive/controller.ts";
+import type { Prices } from "../adaptive/prices.ts";
+import type { AmethystError } from "../errors.ts";
+import type { StoreState } from "../metadata/store_state.ts";
+import type { LogWriter } from "../wal/log_writer.ts";
+import { Committer } from "./committer.ts";
+import { Flusher } from "./flusher.ts";
+import { JobSlot } from "./job_slot.ts";
+import { Merger } from "./merger.ts";
+import type { JobRunner } from "../workers/runner.ts";
+import { type Condition, Waiters } from "./waiters.ts";
+import { WriteSampler } from "./write_sampler.ts";
+
+/** With this many memtables frozen, or segments overlapping, the active memtable has to wait. */
+export const MAX_FROZEN = 2;
+export const STOP_OVERLAP = 36;
+
+/** The controller ticks after this many operations or this long, whichever comes first. */
+const TICK_OPERATIONS = 4096;
+export const TICK_MS = 250;
+/** A Worker is slow to start, so the first flush gets its own when the memtable is this full. */
+const PREPARE_FILL = 1 / 4;
+/** How often the log is synced, and expiry looked for. */
+const CHORES_MS = 1000;
+
+/** Decides when memtables are frozen and when each kind of background job starts. */
+export class Scheduler {
+  readonly flusher: Flusher;
+  readonly merger: Merger;
+  readonly committer: Committer;
+  /** The most segments over any key, as of the last change. */
+  overlap = 0;
+  /** Logs up to this one are to be flushed, full or not. */
+  private flushThroughLog = 0;
+  private startsJobs = true;
+  private readonly controller: Controller;
+  private readonly sampler = new WriteSampler();
+  private readonly waiters = new Waiters();
+  private operations = 0;
+  private tickedAtMs: number;
+  private choresAtMs: number;
+
+  constructor(
+    private readonly state: StoreState,
+    private readonly log: LogWriter,
+    readonly runner: JobRunner,
+    prices: Prices,
+  ) {
+    const slot = (): JobSlot => new JobSlot(state, runner, () => this.advance());
+    this.controller = new Controller(prices, state.settings);
+    this.flusher = new Flusher(state, slot());
+    this.merger = new Merger(state, slot(), this.controller, prices);
+    this.committer = new Committer(state, slot(), log);
+    this.tickedAtMs = this.choresAtMs = state.clock.monotonicMs();
+  }
+
+  /** Set once the log or the manifest has failed. Nothing more is written until a reopen. */
+  get failure(): AmethystError | undefined {
+    return this.log.failure ?? this.committer.failure;
+  }
+
+  get canFreeze(): boolean {
+    // Flushed logs are only removed by a commit, so one that keeps failing must hold writes too.
+    return this.state.memtables.frozenCount < MAX_FROZEN && this.overlap < STOP_OVERLAP &&
+      this.committer.slot.error === undefined;
+  }
+
+  /** What keeps memtables from reaching the disk, if anything does. */
+  get flushError(): AmethystError | undefined {
+    return this.failure ?? this.flusher.slot.error ?? this.committer.slot.error ??
+      (this.overlap >= STOP_OVERLAP ? this.merger.slot.error : undefined);
+  }
+
+  get error(): AmethystError | undefined {
+    return this.flushError ?? this.merger.slot.error;
+  }
+
+  get isIdle(): boolean {
+    return this.slots.every((slot) => !slot.isRunning);
+  }
+
+  private get slots(): JobSlot[] {
+    return [this.flusher.slot, this.merger.slot, this.committer.slot];
+  }
+
+  /** Called every few operations as well as by a timer, which a busy loop would starve. */
+  beat(operations: number, monotonicMs: number): void {
+    this.runner.poll();
+    this.operations += operations;
+    const elapsedTicks = Math.floor((monotonicMs - this.tickedAtMs) / TICK_MS);
+    if (elapsedTicks === 0 && this.operations < TICK_OPERATIONS) return;
+    const needsMerge = this.tick(Math.max(1, elapsedTicks));
+    const areChoresDue = monotonicMs - this.choresAtMs >= CHORES_MS;
+    if (areChoresDue) this.doChores();
+    const isFlushWanted = this.flushThroughLog === this.state.memtables.active.logNumber;
+    const hasFailed = this.error !== undefined;
+    if (needsMerge || areChoresDue || isFlushWanted || hasFailed) this.advance();
+    else if (this.failure === undefined) this.committer.startIfDue();
+  }
+
+  /** Starts whatever is due, and wakes those who wait. */
+  advance(): void {
+    const { memtables } = this.state;
+    this.overlap = this.merger.director.deepestOverlap();
+    const isWanted = memtables.fill >= 1 || this.flushThroughLog === memtables.active.logNumber;
+    if (this.startsJobs && this.failure === undefined) {
+      if (isWanted && this.canFreeze) this.freeze();
+      this.committer.startIfDue();
+      this.flusher.startIfDue();
+      // A closing store still merges if a pending flush cannot go on without.
+      if (!this.state.isClosed || this.overlap >= STOP_OVERLAP) this.merger.startIfDue();
+    }
+    this.waiters.review();
+  }
+
+  /** Asks for a flush of all that has been written. Returns the last log that this concerns. */
+  requestFlush(): number {
+    const { logNumber, entryCount } = this.state.memtables.active;
+    return this.flushThroughLog = entryCount > 0 ? logNumber : logNumber - 1;
+  }
+
+  /** Looks now for the work that time alone would have brought up. */
+  catchUp(): void {
+    this.tick(1);
+    if (this.flusher.holdsBackSpace()) this.requestFlush();
+  }
+
+  /** Ends any backoff: a caller who asks for work should not be told of an old failure. */
+  retryNow(): void {
+    for (const slot of this.slots) slot.reset();
+  }
+
+  waitUntil(condition: Condition): Promise<void> {
+    const waiting = this.waiters.add(condition);
+    this.advance();
+    return waiting;
+  }
+
+  /** Lets running jobs finish, and starts no more. */
+  stop(): Promise<void> {
+    this.startsJobs = false;
+    return this.waitUntil(() => this.isIdle);
+  }
+
+  /** Returns whether the controller wants a merge. */
+  private tick(ticks: number): boolean {
+    const { memtables, tracker, clock } = this.state;
+    this.operations = 0;
+    this.tickedAtMs = clock.monotonicMs();
+    this.sampler.charge(memtables.active, tracker.layout);
+    this.controller.observe(tracker.layout.zones, ticks);
+    if (this.log.dirty && memtables.fill >= PREPARE_FILL) this.runner.prepare("flush");
+    if (this.flusher.slowsScans(this.controller.costs)) this.requestFlush();
+    return this.merger.switchInPlace();
+  }
+
+  private doChores(): void {
+    this.choresAtMs = this.tickedAtMs;
+    // A failure is kept by the log, and reported by the next write or by `close`.
+    if (this.log.dirty) this.log.sync().catch(() => {});
+    // Not while writes go on, as starting a Worker again would block them.
+    else this.runner.rest();
+    if (this.flusher.holdsBackSpace()) this.requestFlush();
+  }
+
+  private freeze(): void {
+    const { memtables, tracker } = this.state;
+    this.sampler.charge(memtables.active, tracker.layout);
+    memtables.freeze((arena) => this.log.rotate(arena));
+  }
+}
