@@ -7,6 +7,7 @@ import { type Clock, systemClock } from "./io/clock.ts";
 import { denoFileSystem } from "./io/deno_file_system.ts";
 import type { FileSystem } from "./io/file_system.ts";
 import { resolveOptions } from "./arguments/options.ts";
+import { Pacer } from "./pacer.ts";
 import { recover } from "./recovery/recover.ts";
 import { OpenStore } from "./store.ts";
 import type { Options, Store } from "./types.ts";
@@ -48,11 +49,14 @@ export function openIn(
   options?: Options,
 ): Promise<Store> {
   const { fileSystem, clock, runner } = environment;
-  try {
+  // A turn is owed at once: a loop that waits for a lock must let its holder's timers fire.
+  return new Pacer(clock, () => {}, true).call(() => {
     checkPath(directory, "the store's directory");
-    const recovered = recover(resolve(directory), resolveOptions(options), fileSystem, clock);
-    return Promise.resolve(new OpenStore(recovered, runner));
-  } catch (error) {
-    return Promise.reject(ioError(`open "${directory}"`, error));
-  }
+    const settings = resolveOptions(options);
+    try {
+      return new OpenStore(recover(resolve(directory), settings, fileSystem, clock), runner);
+    } catch (error) {
+      throw ioError(`open "${directory}"`, error);
+    }
+  });
 }

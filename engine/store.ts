@@ -1,12 +1,13 @@
 import { Prices } from "./adaptive/prices.ts";
-import { checkPath, checkRange } from "./arguments/checks.ts";
+import { checkPath } from "./arguments/checks.ts";
+import { readRange } from "./arguments/ranges.ts";
 import { checkpoint, compact, flush, settle } from "./scheduling/maintenance.ts";
 import type { JobRunner } from "./workers/runner.ts";
 import { Scheduler, TICK_MS } from "./scheduling/scheduler.ts";
-import { AmethystError, closedError } from "./errors.ts";
+import { AmethystError } from "./errors.ts";
 import type { Lock } from "./io/file_system.ts";
-import type { StoreState } from "./metadata/store_state.ts";
-import { Pacer } from "./pacer.ts";
+import { checkOpen, type StoreState } from "./metadata/store_state.ts";
+import { Pacer, QUICK } from "./pacer.ts";
 import { approximateSize } from "./read/approximate_size.ts";
 import { ReadPath } from "./read/read_path.ts";
 import { SnapshotReader, ViewReader } from "./read/reader.ts";
@@ -38,11 +39,13 @@ export class OpenStore extends ViewReader implements Store {
   /** Flushes and checkpoints, which `close` lets finish. */
   readonly #pending = new Set<Promise<void>>();
   #closing: Promise<void> | undefined;
+  #hasStopped = false;
 
   constructor({ state, lock, log }: Recovered, runner: JobRunner) {
     const prices = new Prices();
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
+      if (this.#hasStopped) return;
       if (scheduler === undefined) runner.rest();
       else scheduler.beat(operations, monotonicMs);
     });
@@ -58,57 +61,67 @@ export class OpenStore extends ViewReader implements Store {
   }
 
   put(key: Data, value: Data, options?: PutOptions): Promise<void> {
-    return this.#write((writes) => writes.put(key, value, options));
+    return this.#reads.pacer.call(() => this.#writer().put(key, value, options), QUICK);
   }
 
   delete(key: Data, options?: WriteOptions): Promise<void> {
-    return this.#write((writes) => writes.delete(key, options));
+    return this.#reads.pacer.call(() => this.#writer().delete(key, options), QUICK);
   }
 
   deleteRange(range: DeleteRange, options?: WriteOptions): Promise<void> {
-    return this.#write((writes) => writes.deleteRange(range, options));
+    return this.#reads.pacer.call(() => this.#writer().deleteRange(range, options));
   }
 
   batch(operations: readonly Operation[], options?: BatchOptions): Promise<void> {
-    return this.#write((writes) => writes.batch(operations, options));
+    return this.#reads.pacer.call(() => this.#writer().batch(operations, options), QUICK);
   }
 
   snapshot(): Snapshot {
-    this.#checkOpen();
+    checkOpen(this.#state);
     return new SnapshotReader(this.#reads);
   }
 
   approximateSize(range?: Range): Promise<number> {
-    return this.#call(() => Promise.resolve(approximateSize(this.#state, checkRange(range))));
+    return this.#reads.pacer.call(() => {
+      const keys = readRange(range);
+      checkOpen(this.#state);
+      return approximateSize(this.#state, keys);
+    });
   }
 
   flush(): Promise<void> {
-    return this.#write(({ scheduler }) => this.#track(flush(scheduler)));
+    return this.#reads.pacer.call(() => this.#track(flush(this.#writer().scheduler)));
   }
 
   compact(range?: Range): Promise<void> {
-    return this.#write(({ scheduler }) => compact(this.#state, scheduler, checkRange(range)));
+    return this.#reads.pacer.call(() => {
+      const keys = readRange(range);
+      return compact(this.#state, this.#writer().scheduler, keys);
+    });
   }
 
   settle(): Promise<void> {
-    const scheduler = this.#writes?.scheduler;
-    return this.#call(() => scheduler ? settle(this.#state, scheduler) : Promise.resolve());
+    return this.#reads.pacer.call(() => {
+      checkOpen(this.#state);
+      return this.#writes && settle(this.#state, this.#writes.scheduler);
+    });
   }
 
   checkpoint(directory: string): Promise<void> {
-    return this.#call(() => {
+    return this.#reads.pacer.call(() => {
       checkPath(directory, "the checkpoint's directory");
+      checkOpen(this.#state);
       return this.#track(checkpoint(this.#state, this.#runner, directory));
     });
   }
 
   stats(): Stats {
-    this.#checkOpen();
+    checkOpen(this.#state);
     return collectStats(this.#state, this.#writes?.scheduler);
   }
 
   close(): Promise<void> {
-    return this.#closing ??= this.#shutDown();
+    return this.#reads.pacer.call(() => this.#closing ??= this.#shutDown());
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -121,6 +134,7 @@ export class OpenStore extends ViewReader implements Store {
     try {
       await Promise.allSettled(this.#pending);
       this.#stopTimer();
+      this.#hasStopped = true;
       state.pins.all.clear();
       await this.#writes?.close();
     } finally {
@@ -130,26 +144,11 @@ export class OpenStore extends ViewReader implements Store {
     }
   }
 
-  #checkOpen(): void {
-    if (this.#state.isClosed) throw closedError(this.#state.directory);
-  }
-
-  /** Runs `action` now, and turns what it throws into a rejection. `async` would cost three ticks. */
-  #call<T>(action: () => Promise<T>): Promise<T> {
-    try {
-      this.#checkOpen();
-      return action();
-    } catch (error) {
-      return Promise.reject(error);
-    }
-  }
-
-  #write(action: (writes: WritePath) => Promise<void>): Promise<void> {
-    return this.#call(() => {
-      if (this.#writes !== undefined) return action(this.#writes);
-      const { directory } = this.#state;
-      throw new AmethystError("READ_ONLY", `Cannot write to "${directory}": it is open read-only.`);
-    });
+  #writer(): WritePath {
+    checkOpen(this.#state);
+    if (this.#writes !== undefined) return this.#writes;
+    const { directory } = this.#state;
+    throw new AmethystError("READ_ONLY", `Cannot write to "${directory}": it is open read-only.`);
   }
 
   #track(work: Promise<void>): Promise<void> {

@@ -1,17 +1,21 @@
-/** Checks of what callers pass. Nothing is copied before it has been found to be within limits. */
+/**
+ * What callers pass may run their code: a getter, a proxy, a subclass. So the readers in this folder
+ * take each field once, by name, and return plain data. The store is touched only after that.
+ */
 
 import { Buffer } from "node:buffer";
 import { writeData } from "../encoding/data.ts";
-import { ALL_KEYS, intersect, type KeyRange, prefixRange } from "../keys/key_range.ts";
-import { Slab } from "../memory/slab.ts";
 import { invalidArgument } from "../errors.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
-import type { Data, Range } from "../types.ts";
-
-export const RANGE_FIELDS: readonly string[] = ["start", "end", "prefix"];
+import { Slab } from "../memory/slab.ts";
+import type { Data } from "../types.ts";
 
 /** A UTF-16 code unit takes at most this many bytes of UTF-8. */
 const MAX_BYTES_PER_UNIT = 3;
+
+const copies = new Slab();
+const scratch = new Uint8Array(MAX_KEY_BYTES);
+const encoder = new TextEncoder();
 
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.slice(0, 40));
@@ -51,47 +55,53 @@ export function checkPath(path: unknown, what: string): void {
   }
 }
 
-/** Checks a key or a value, and returns a bound on its size that is exact unless it is small. */
-export function checkData(data: Data, maxBytes: number, what: string): number {
-  let bytes: number;
-  if (typeof data === "string") {
-    const bound = data.length * MAX_BYTES_PER_UNIT;
-    bytes = bound <= MAX_KEY_BYTES ? bound : exactBytes(data);
-    if (bytes <= maxBytes && !data.isWellFormed()) {
-      throw invalidArgument(`The ${what} has a lone surrogate, which UTF-8 cannot hold.`);
-    }
-  } else if (data instanceof Uint8Array) {
-    bytes = data.length;
-  } else {
+/** Checks a key or a value. The result runs no code of the caller's, but may share its memory. */
+export function readData(given: Data, maxBytes: number, what: string): Data {
+  const data = typeof given === "string" ? given : plainBytes(given, what);
+  const bytes = mostBytes(data);
+  if (bytes > maxBytes) {
+    throw invalidArgument(`The ${what} has ${bytes} bytes, and the limit is ${maxBytes}.`);
+  }
+  if (typeof data !== "string" || data.isWellFormed()) return data;
+  throw invalidArgument(`The ${what} has a lone surrogate, which UTF-8 cannot hold.`);
+}
+
+/** A bound on the bytes of `data`, which is exact unless it is within every limit. */
+export function mostBytes(data: Data): number {
+  if (typeof data !== "string") return data.length;
+  const bound = data.length * MAX_BYTES_PER_UNIT;
+  return bound <= MAX_KEY_BYTES ? bound : Buffer.byteLength(data);
+}
+
+/** Like `readData`, but in memory that the caller cannot change. */
+export function copyData(given: Data, maxBytes: number, what: string): Uint8Array {
+  const data = readData(given, maxBytes, what);
+  if (typeof data !== "string") return copies.copy(data, 0, data.length);
+  if (mostBytes(data) > scratch.length) return encoder.encode(data);
+  return copies.copy(scratch, 0, writeData(scratch, 0, data));
+}
+
+export function readKeys(keys: readonly Data[]): Data[] {
+  checkArray(keys, "keys");
+  const read: Data[] = [];
+  for (let i = 0, count = keys.length; i < count; i++) {
+    const key = keys[i];
+    read.push((typeof key === "string" ? readData : copyData)(key, MAX_KEY_BYTES, "key"));
+  }
+  return read;
+}
+
+function plainBytes(data: Uint8Array, what: string): Uint8Array {
+  if (!ArrayBuffer.isView(data) || !(data instanceof Uint8Array)) {
     throw invalidArgument(`The ${what} must be a string or a Uint8Array, not ${describe(data)}.`);
   }
-  if (bytes <= maxBytes) return bytes;
-  throw invalidArgument(`The ${what} has ${bytes} bytes, and the limit is ${maxBytes}.`);
-}
-
-export function exactBytes(data: Data): number {
-  return typeof data === "string" ? Buffer.byteLength(data) : data.length;
-}
-
-const bounds = new Slab();
-const scratch = new Uint8Array(MAX_KEY_BYTES);
-
-function copyBound(data: Data, what: string): Uint8Array {
-  checkData(data, MAX_KEY_BYTES, what);
-  return bounds.copy(scratch, 0, writeData(scratch, 0, data));
-}
-
-/** The keys that `range` selects, perhaps none, in memory that the caller cannot change. */
-export function toKeyRange({ start, end, prefix }: Range): KeyRange {
-  const bounded = {
-    start: start === undefined ? ALL_KEYS.start : copyBound(start, "start"),
-    end: end === undefined ? ALL_KEYS.end : copyBound(end, "end"),
-  };
-  if (prefix === undefined) return bounded;
-  return intersect(bounded, prefixRange(copyBound(prefix, "prefix")));
-}
-
-export function checkRange(range: Range = {}): KeyRange {
-  checkFields(range, RANGE_FIELDS, "the range");
-  return toKeyRange(range);
+  const prototype = Object.getPrototypeOf(data);
+  const isPlain = prototype === Uint8Array.prototype || prototype === Buffer.prototype;
+  if (isPlain && data.length > 0) return data;
+  try {
+    return new Uint8Array(data);
+  } catch {
+    // It would otherwise pass for an empty one.
+    throw invalidArgument(`The ${what} has lost its bytes: its buffer was transferred or shrunk.`);
+  }
 }

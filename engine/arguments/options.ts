@@ -53,10 +53,12 @@ const RULES: Record<keyof Options, Rule> = {
 };
 
 export function resolveOptions(options: Options = {}): Settings {
-  checkFields(options, Object.keys(RULES), "the options of open");
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const names = Object.keys(RULES) as (keyof Options)[];
+  checkFields(options, names, "the options of open");
+  const given = names.map((name) => [name, options[name]] as const)
+    .filter(([, value]) => value !== undefined);
   for (const [name, value] of given) {
-    const { accepts, expected } = RULES[name as keyof Options];
+    const { accepts, expected } = RULES[name];
     if (!accepts(value)) {
       throw invalidArgument(`The option ${name} must be ${expected}, not ${describe(value)}.`);
     }

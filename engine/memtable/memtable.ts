@@ -39,14 +39,12 @@ export class Memtable {
     this.live = { memtable: this, limit: Infinity, deleted: new DeletedRanges() };
   }
 
-  /** Indexes the entries in `arena[start, end)`. Returns the bytes of their keys and values. */
-  apply(start: number, end: number): number {
+  /** Indexes the entries in `arena[start, end)`. */
+  apply(start: number, end: number): void {
     const { bytes } = this.arena;
-    let payloadBytes = 0;
     let count = 0;
     for (let at = start; at < end; this.entryCount++) {
       const next = readEntry(bytes, at, scratch);
-      payloadBytes += scratch.valueEnd - scratch.keyStart;
       if (scratch.kind === RANGE_TOMBSTONE) this.deleteRange(scratch, at);
       else gathered[count++] = at;
       if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
@@ -57,7 +55,6 @@ export class Memtable {
         count = 0;
       }
     }
-    return payloadBytes;
   }
 
   /** The view of this moment. */

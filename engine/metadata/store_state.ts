@@ -1,3 +1,4 @@
+import { closedError } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
 import type { FileSystem } from "../io/file_system.ts";
 import type { MemtableQueue } from "../memtable/memtable_queue.ts";
@@ -22,6 +23,10 @@ export interface StoreState {
   readonly totals: Totals;
   /** Set when `close` is called, not when it finishes. */
   isClosed: boolean;
+}
+
+export function checkOpen({ isClosed, directory }: StoreState): void {
+  if (isClosed) throw closedError(directory);
 }
 
 export function currentView({ tracker, memtables, clock }: StoreState): View {

@@ -1,33 +1,24 @@
 import type { Prices } from "../adaptive/prices.ts";
-import {
-  checkData,
-  checkFields,
-  checkFlag,
-  describe,
-  RANGE_FIELDS,
-  toKeyRange,
-} from "../arguments/checks.ts";
+import type { ScanPlan } from "../arguments/ranges.ts";
 import { writeData } from "../encoding/data.ts";
 import { EXPIRING_VALUE, TOMBSTONE } from "../entries/entry.ts";
 import { Slab } from "../memory/slab.ts";
-import { invalidArgument } from "../errors.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
 import type { View } from "../metadata/pins.ts";
 import { currentView, type StoreState } from "../metadata/store_state.ts";
 import type { Pacer } from "../pacer.ts";
-import type { Data, ScanOptions } from "../types.ts";
+import type { Data } from "../types.ts";
 import { PointLookup } from "./point_lookup.ts";
 import { EntryIterator } from "./scans.ts";
 import { Stopwatch } from "./stopwatch.ts";
 import { ViewCursor } from "./view_cursor.ts";
 
-const SCAN_FIELDS = [...RANGE_FIELDS, "reverse", "limit", "keysOnly"];
 /** Opening a scan is about as much work as this many gets. */
 const SCAN_OPERATIONS = 4;
 
 const keyBuffer = new Uint8Array(MAX_KEY_BYTES);
 
-/** Gets and scans, of a view or, given none, of the store as it is now. */
+/** Gets and scans, of a view or, given none, of the store as it is now. It trusts its input. */
 export class ReadPath {
   private readonly stopwatch: Stopwatch;
   private readonly lookup: PointLookup;
@@ -40,7 +31,6 @@ export class ReadPath {
 
   get(key: Data, view: View | undefined): Uint8Array | undefined {
     const { state, lookup } = this;
-    checkData(key, MAX_KEY_BYTES, "key");
     this.pacer.count(1);
     const layout = view?.layout ?? state.tracker.layout;
     const memtables = view?.memtables ?? state.memtables.views;
@@ -54,16 +44,8 @@ export class ReadPath {
     return this.results.copy(entry.bytes, entry.valueStart, entry.valueEnd);
   }
 
-  scan(options: ScanOptions = {}, given: View | undefined): EntryIterator {
+  scan({ range, reverse, limit, keysOnly }: ScanPlan, given: View | undefined): EntryIterator {
     const { state, pacer } = this;
-    checkFields(options, SCAN_FIELDS, "the options of the scan");
-    const range = toKeyRange(options);
-    const reverse = checkFlag(options.reverse, "reverse") ?? false;
-    const keysOnly = checkFlag(options.keysOnly, "keysOnly") ?? false;
-    const { limit = Infinity } = options;
-    if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
-      throw invalidArgument(`limit must be a whole number of at least 0, not ${describe(limit)}.`);
-    }
     pacer.count(SCAN_OPERATIONS);
     state.totals.scans++;
     const view = given ?? currentView(state);

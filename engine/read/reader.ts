@@ -1,7 +1,10 @@
-import { checkArray, checkFields, RANGE_FIELDS } from "../arguments/checks.ts";
-import { AmethystError, closedError } from "../errors.ts";
+import { readData, readKeys } from "../arguments/checks.ts";
+import { readRange, readScan } from "../arguments/ranges.ts";
+import { AmethystError } from "../errors.ts";
+import { MAX_KEY_BYTES } from "../limits.ts";
 import type { Pin, View } from "../metadata/pins.ts";
-import { currentView } from "../metadata/store_state.ts";
+import { checkOpen, currentView } from "../metadata/store_state.ts";
+import { QUICK } from "../pacer.ts";
 import type { Data, Range, Reader, Scan, ScanOptions, Snapshot, SyncScan } from "../types.ts";
 import type { ReadPath } from "./read_path.ts";
 import { AsyncEntryIterator } from "./scans.ts";
@@ -18,51 +21,49 @@ export class ViewReader implements Reader {
   }
 
   get(key: Data): Promise<Uint8Array | undefined> {
-    try {
-      return this.#reads.pacer.resolve(this.getSync(key));
-    } catch (error) {
-      return Promise.reject(error);
-    }
+    return this.#reads.pacer.call(() => this.getSync(key), QUICK);
   }
 
   getSync(key: Data): Uint8Array | undefined {
-    return this.#reads.get(key, this.#view());
+    return this.#reads.get(readData(key, MAX_KEY_BYTES, "key"), this.#view());
   }
 
-  async getMany(keys: readonly Data[]): Promise<(Uint8Array | undefined)[]> {
+  getMany(keys: readonly Data[]): Promise<(Uint8Array | undefined)[]> {
     const reads = this.#reads;
-    checkArray(keys, "keys");
-    // All within the call, since the caller may change the keys as soon as it returns.
-    const pin = reads.state.pins.add(this.#view() ?? currentView(reads.state), "scan");
-    let values: (Uint8Array | undefined)[];
-    try {
-      values = Array.from(keys, (key) => reads.get(key, pin.view));
-    } finally {
-      reads.state.pins.release(pin);
-    }
-    return await reads.pacer.resolve(values);
+    return reads.pacer.call(() => {
+      const wanted = readKeys(keys);
+      const pin = reads.state.pins.add(this.#view() ?? currentView(reads.state), "scan");
+      try {
+        return wanted.map((key) => reads.get(key, pin.view));
+      } finally {
+        reads.state.pins.release(pin);
+      }
+    }, QUICK);
   }
 
   scan(options?: ScanOptions): Scan {
-    return new AsyncEntryIterator(this.#reads.scan(options, this.#view()), this.#reads.pacer);
+    const entries = this.#reads.scan(readScan(options), this.#view());
+    return new AsyncEntryIterator(entries, this.#reads.pacer);
   }
 
   scanSync(options?: ScanOptions): SyncScan {
-    return this.#reads.scan(options, this.#view());
+    return this.#reads.scan(readScan(options), this.#view());
   }
 
-  async count(range: Range = {}): Promise<number> {
-    checkFields(range, RANGE_FIELDS, "the range");
+  count(range?: Range): Promise<number> {
     const { pacer } = this.#reads;
-    const entries = this.#reads.scan(range, this.#view());
-    let count = 0;
-    for (; entries.step(); count++) if (pacer.turn !== undefined) await pacer.turn;
-    return count;
+    return pacer.call(async () => {
+      const plan = { range: readRange(range), reverse: false, limit: Infinity, keysOnly: true };
+      const entries = this.#reads.scan(plan, this.#view());
+      let count = 0;
+      for (; entries.step(); count++) if (pacer.turn !== undefined) await pacer.turn;
+      return count;
+    });
   }
 
+  /** Asked for after the arguments are read, since a getter may close the store. */
   #view(): View | undefined {
-    const { isClosed, directory } = this.#reads.state;
-    if (isClosed) throw closedError(directory);
+    checkOpen(this.#reads.state);
     return this.#fixedView();
   }
 }

@@ -1,9 +1,8 @@
 import { type Cursor, EXPIRING_VALUE } from "../entries/entry.ts";
 import type { Slab } from "../memory/slab.ts";
-import { closedError } from "../errors.ts";
 import type { Pin } from "../metadata/pins.ts";
-import type { StoreState } from "../metadata/store_state.ts";
-import type { Pacer } from "../pacer.ts";
+import { checkOpen, type StoreState } from "../metadata/store_state.ts";
+import { type Pacer, QUICK } from "../pacer.ts";
 import type { Entry, Scan, SyncScan } from "../types.ts";
 
 type Step = IteratorResult<Entry, undefined>;
@@ -26,7 +25,7 @@ export class EntryIterator implements SyncScan {
   step(): boolean {
     if (this.open === undefined) return false;
     try {
-      if (this.state.isClosed) throw closedError(this.state.directory);
+      checkOpen(this.state);
       this.pacer.count(1);
       if (this.open.cursor.next()) return true;
     } catch (error) {
@@ -72,15 +71,11 @@ export class AsyncEntryIterator implements Scan {
   constructor(private readonly entries: EntryIterator, private readonly pacer: Pacer) {}
 
   next(): Promise<Step> {
-    try {
-      return this.pacer.resolve(this.entries.next());
-    } catch (error) {
-      return Promise.reject(error);
-    }
+    return this.pacer.call(() => this.entries.next(), QUICK);
   }
 
   return(): Promise<Step> {
-    return Promise.resolve(this.entries.return());
+    return this.pacer.call(() => this.entries.return(), QUICK);
   }
 
   [Symbol.asyncIterator](): this {

@@ -1,7 +1,19 @@
-import { checkFields, checkFlag } from "../arguments/checks.ts";
-import type { Scheduler } from "../scheduling/scheduler.ts";
-import type { StoreState } from "../metadata/store_state.ts";
+import {
+  BATCH_FIELDS,
+  type Expected,
+  PUT_FIELDS,
+  readDelete,
+  readExpectations,
+  readOperations,
+  readPut,
+  readSync,
+  WRITE_FIELDS,
+} from "../arguments/operations.ts";
+import { readDeleteRange } from "../arguments/ranges.ts";
+import { copyBytes } from "../encoding/bytes.ts";
+import { checkOpen, type StoreState } from "../metadata/store_state.ts";
 import type { ReadPath } from "../read/read_path.ts";
+import type { Scheduler } from "../scheduling/scheduler.ts";
 import type {
   BatchOptions,
   Data,
@@ -10,21 +22,14 @@ import type {
   PutOptions,
   WriteOptions,
 } from "../types.ts";
-import { MAX_ENTRY_OVERHEAD_BYTES, RECORD_HEADER_BYTES } from "../wal/log_format.ts";
+import { RECORD_HEADER_BYTES } from "../wal/log_format.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
+import { Draft } from "./draft.ts";
 import { checkExpectations } from "./expectations.ts";
-import {
-  checkBatch,
-  checkOperation,
-  DELETE_RANGE_FIELDS,
-  writeOperations,
-} from "../arguments/operations.ts";
 import { Throttle } from "./throttle.ts";
 
-const WRITE_FIELDS = ["sync"];
-const PUT_FIELDS = ["sync", "ttlMs", "expiresAtMs"];
-const BATCH_FIELDS = ["sync", "expect"];
-const DONE = Promise.resolve();
+/** What the caller of a write must wait for, if anything. */
+type Wait = Promise<void> | undefined;
 
 /** Log, then memtable, within the call. Bad input is thrown before anything has changed. */
 export class WritePath {
@@ -42,26 +47,23 @@ export class WritePath {
     this.throttle = new Throttle(state, scheduler);
   }
 
-  put(key: Data, value: Data, options?: PutOptions): Promise<void> {
-    const sync = this.wantsSync(options, PUT_FIELDS);
-    const ttlMs = options?.ttlMs, expiresAtMs = options?.expiresAtMs;
-    return this.writeOne({ type: "put", key, value, ttlMs, expiresAtMs }, sync);
+  put(key: Data, value: Data, options?: PutOptions): Wait {
+    return this.write(readSync(options, PUT_FIELDS), (to) => readPut(key, value, options, to));
   }
 
-  delete(key: Data, options?: WriteOptions): Promise<void> {
-    return this.writeOne({ type: "delete", key }, this.wantsSync(options, WRITE_FIELDS));
+  delete(key: Data, options?: WriteOptions): Wait {
+    return this.write(readSync(options, WRITE_FIELDS), (to) => readDelete(key, to));
   }
 
-  deleteRange(range: DeleteRange = {}, options?: WriteOptions): Promise<void> {
-    checkFields(range, DELETE_RANGE_FIELDS, "the range");
-    return this.writeOne({ type: "deleteRange", ...range }, this.wantsSync(options, WRITE_FIELDS));
+  deleteRange(range: DeleteRange, options?: WriteOptions): Wait {
+    const keys = readDeleteRange(range);
+    return this.write(readSync(options, WRITE_FIELDS), (to) => to.deleteRange(keys));
   }
 
-  batch(operations: readonly Operation[], options?: BatchOptions): Promise<void> {
-    const sync = this.wantsSync(options, BATCH_FIELDS);
-    const maxBytes = checkBatch(operations);
-    if (options?.expect !== undefined) checkExpectations(options.expect, this.reads);
-    return this.write(operations, maxBytes, sync);
+  batch(operations: readonly Operation[], options?: BatchOptions): Wait {
+    const sync = readSync(options, BATCH_FIELDS);
+    const expected = readExpectations(options?.expect);
+    return this.write(sync, (to) => readOperations(operations, to), expected);
   }
 
   /** Makes every write durable. Rejects with a failure to do so that no caller has yet seen. */
@@ -75,44 +77,44 @@ export class WritePath {
     if (scheduler.failure !== undefined && !this.hasReportedFailure) throw scheduler.failure;
   }
 
-  private wantsSync(options: WriteOptions | undefined, fields: readonly string[]): boolean {
-    if (options !== undefined) checkFields(options, fields, "the options");
-    return checkFlag(options?.sync, "sync") ?? this.state.settings.sync;
-  }
-
-  private writeOne(operation: Operation, sync: boolean): Promise<void> {
-    return this.write([operation], checkOperation(operation) + MAX_ENTRY_OVERHEAD_BYTES, sync);
-  }
-
-  private write(operations: readonly Operation[], maxBytes: number, sync: boolean): Promise<void> {
-    let bytes: number;
+  /** The one way in for writes. The last of the caller's code runs in `fill`. */
+  private write(
+    sync: boolean | undefined,
+    fill: (draft: Draft) => void,
+    expected?: Expected[],
+  ): Wait {
+    const { state, reads } = this;
+    const draft = new Draft(state.clock);
+    sync ??= state.settings.sync;
     try {
+      fill(draft);
+      checkOpen(state);
       // Large values count for more, so that the event loop gets its turn as often.
-      this.reads.pacer.count(operations.length + (maxBytes >>> 12));
+      reads.pacer.count(draft.entries + (draft.length >>> 12));
+      if (expected !== undefined) checkExpectations(expected, reads);
       this.throttle.admit();
-      bytes = this.append(operations, maxBytes, sync);
+      if (draft.length > 0) this.append(draft, sync);
     } catch (error) {
       this.report(error);
+    } finally {
+      draft.discard();
     }
     const synced = sync ? this.log.sync().catch((error) => this.report(error)) : undefined;
-    const pause = this.throttle.charge(bytes);
-    if (synced === undefined) return pause ?? this.reads.pacer.turn ?? DONE;
-    return pause === undefined ? synced : synced.then(() => pause);
+    const pause = this.throttle.charge(draft.length);
+    return synced && pause ? synced.then(() => pause) : synced ?? pause;
   }
 
-  /** Returns the bytes added to the log. */
-  private append(operations: readonly Operation[], maxBytes: number, sync: boolean): number {
-    const { memtables: { active }, clock, totals } = this.state;
+  private append(draft: Draft, sync: boolean): void {
+    const { memtables: { active }, totals } = this.state;
     const { arena } = active;
-    arena.reserve(RECORD_HEADER_BYTES + maxBytes);
+    arena.reserve(RECORD_HEADER_BYTES + draft.length);
     const start = arena.length + RECORD_HEADER_BYTES;
-    const end = writeOperations(arena.bytes, start, operations, maxBytes, clock);
-    if (end === start) return 0;
+    const end = copyBytes(draft.bytes, 0, draft.length, arena.bytes, start);
     if (sync) this.log.appendSoon(end);
     else this.log.append(end);
     this.hasAppended = true;
-    totals.logicalBytes += active.apply(start, end);
-    return end - start;
+    active.apply(start, end);
+    totals.logicalBytes += draft.payloadBytes;
   }
 
   private report(error: unknown): never {

@@ -34,7 +34,10 @@ export class Simulation {
 
   open(options, directory = STORE) {
     const { fileSystem, clock } = this;
-    return openIn({ fileSystem, clock, runner: this }, directory, options);
+    const first = this.#turns.length;
+    const opened = openIn({ fileSystem, clock, runner: this }, directory, options);
+    for (const turn of this.#turns.splice(first)) turn();
+    return opened;
   }
 
   submit(job, done) {

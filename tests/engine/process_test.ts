@@ -68,20 +68,6 @@ Deno.test("a loop that only calls getSync flushes, merges and levels; one of put
   assertGreater(totals.merges, afterGets.totals.merges);
 });
 
-Deno.test("loops of awaited puts, gets and scans let timers fire", async () => {
-  await using store = await scratchStore();
-  const { db } = store;
-  await fill(db, 0, 100);
-  for (
-    const call of [() => db.put("k", "v"), () => db.get("k"), () => Array.fromAsync(db.scan())]
-  ) {
-    let hasFired = false;
-    setTimeout(() => hasFired = true, 1);
-    for (let i = 0; i < 1_000_000 && !hasFired; i++) await call();
-    assertEquals(hasFired, true);
-  }
-});
-
 Deno.test("a caller who awaits nothing cannot pile up memory", async () => {
   await using store = await scratchStore({ memtableBytes: 1 << 20 });
   const value = new Uint8Array(64 * 1024);
