@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { AmethystError, invalidArgument } from "../engine/errors.ts";
 import { MANIFEST_NAME } from "../engine/io/file_names.ts";
 import type { Store } from "../engine/types.ts";
-import type { ConnectOptions, RemoteStore } from "../rpc/types.ts";
+import type { ConnectOptions, RemoteStore } from "../rpc/client/types.ts";
 import { credentialFiles, readCredentials } from "./credentials.ts";
 import { ENGINE_FLAGS, engineOptions } from "./engine_flags.ts";
 import { exists } from "./files.ts";

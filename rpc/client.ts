@@ -7,13 +7,13 @@
 import { checkFields, describe } from "../engine/arguments/checks.ts";
 import { invalidArgument } from "../engine/errors.ts";
 import { checkToken } from "./access.ts";
-import { Connection } from "./connection.ts";
-import { ConnectedStore } from "./remote_store.ts";
-import type { ConnectOptions, RemoteStore } from "./types.ts";
+import { Connection } from "./client/connection.ts";
+import { ConnectedStore } from "./client/remote_store.ts";
+import type { ConnectOptions, RemoteStore } from "./client/types.ts";
 
 export { AmethystError, type ErrorCode } from "../engine/errors.ts";
 export type * from "../engine/types.ts";
-export type { ClientTls, ConnectOptions, RemoteStore } from "./types.ts";
+export type { ClientTls, ConnectOptions, RemoteStore } from "./client/types.ts";
 
 /** Timers hold 31 bits. */
 const MAX_DELAY_MS = 2 ** 31 - 1;

@@ -78,7 +78,7 @@ async function serveUntil(
 ): Promise<void> {
   // Loaded only now, because loading needs permissions too.
   const { open } = await import("../../mod.ts");
-  const { startServer } = await import("../../rpc/server.ts");
+  const { startServer } = await import("../../rpc/server/server.ts");
   const { "no-sync": noSync, "read-only": readOnly, "http-port": httpPort } = values;
   const opening = open(directory, { ...engineOptions(values), sync: !noSync, readOnly });
   await using store = await withProgress(`Opening "${directory}"`, opening);

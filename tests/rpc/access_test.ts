@@ -2,7 +2,7 @@ import { service as health } from "npm:grpc-health-check@2.1.0";
 import { bearerCheck, checkAccess } from "../../rpc/access.ts";
 import { connect } from "../../rpc/client.ts";
 import { storeService } from "../../rpc/schema.ts";
-import { startServer } from "../../rpc/server.ts";
+import { startServer } from "../../rpc/server/server.ts";
 import { assertEquals, assertFalse, assertThrows } from "../assert.ts";
 import { certificate } from "./certificates.ts";
 import { assertCode, assertStatus, keysOf, serve } from "./harness.ts";

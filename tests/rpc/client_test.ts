@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers";
 import { connect } from "../../rpc/client.ts";
-import { startServer } from "../../rpc/server.ts";
+import { startServer } from "../../rpc/server/server.ts";
 import { statsFromMessage, statsToMessage } from "../../rpc/stats_message.ts";
 import { storeService } from "../../rpc/schema.ts";
 import { assertEquals } from "../assert.ts";

@@ -1,6 +1,6 @@
 // Run by client_test.ts in its own process: each side in turn sends GOAWAY to an idle connection.
 import { connect } from "../../rpc/client.ts";
-import { startServer } from "../../rpc/server.ts";
+import { startServer } from "../../rpc/server/server.ts";
 import { serve, sleep } from "./harness.ts";
 
 await using service = await serve();

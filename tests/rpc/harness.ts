@@ -4,7 +4,7 @@ import { AmethystError, open } from "../../mod.ts";
 import { connect } from "../../rpc/client.ts";
 import { grpc } from "../../rpc/grpc.ts";
 import { storeService } from "../../rpc/schema.ts";
-import { startServer } from "../../rpc/server.ts";
+import { startServer } from "../../rpc/server/server.ts";
 import { assert, assertEquals, assertRejects } from "../assert.ts";
 
 export const bytes = (string) => new TextEncoder().encode(string);

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { service as health } from "npm:grpc-health-check@2.1.0";
 import { open } from "../../mod.ts";
-import { startServer } from "../../rpc/server.ts";
+import { startServer } from "../../rpc/server/server.ts";
 import { assert, assertEquals, assertGreater, assertLess } from "../assert.ts";
 import * as rpc from "./harness.ts";
 

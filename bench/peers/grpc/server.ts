@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { open } from "../../../mod.ts";
 import { grpc } from "../../../rpc/grpc.ts";
 import { storeService } from "../../../rpc/schema.ts";
-import { startServer } from "../../../rpc/server.ts";
+import { startServer } from "../../../rpc/server/server.ts";
 import { valueOf } from "../rows/operations.ts";
 
 const HOST = "127.0.0.1";

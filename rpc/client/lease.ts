@@ -4,8 +4,8 @@
  * new connection before its scans could add up to that.
  */
 
-import { KIB } from "../engine/limits.ts";
-import type { grpc } from "./grpc.ts";
+import { KIB } from "../../engine/limits.ts";
+import type { grpc } from "../grpc.ts";
 
 /** Bounds what is in flight when a scan is abandoned: about 16 frames. */
 export const FLOW_CONTROL_WINDOW_BYTES = 256 * KIB;

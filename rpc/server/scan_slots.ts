@@ -1,5 +1,5 @@
-import { Refusal } from "./failures.ts";
-import { grpc } from "./grpc.ts";
+import { Refusal } from "../failures.ts";
+import { grpc } from "../grpc.ts";
 
 /** Bounds the scans and counts in progress, each of which pins files and holds buffers. */
 export class ScanSlots {

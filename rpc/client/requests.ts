@@ -1,7 +1,7 @@
 /** From a caller's arguments to requests, under the engine's own checks so that errors match. */
 
 import { Buffer } from "node:buffer";
-import { readData, readKeys } from "../engine/arguments/checks.ts";
+import { readData, readKeys } from "../../engine/arguments/checks.ts";
 import {
   BATCH_FIELDS,
   type OperationSink,
@@ -11,13 +11,13 @@ import {
   readPut,
   readSync,
   WRITE_FIELDS,
-} from "../engine/arguments/operations.ts";
-import { readDeleteRange, readRange, readScan } from "../engine/arguments/ranges.ts";
-import { EMPTY } from "../engine/encoding/bytes.ts";
-import { isEmpty, type KeyRange, storedEnd } from "../engine/keys/key_range.ts";
-import { MAX_EXPIRY_MS, MAX_KEY_BYTES } from "../engine/limits.ts";
-import type * as api from "../engine/types.ts";
-import type * as wire from "./messages.ts";
+} from "../../engine/arguments/operations.ts";
+import { readDeleteRange, readRange, readScan } from "../../engine/arguments/ranges.ts";
+import { EMPTY } from "../../engine/encoding/bytes.ts";
+import { isEmpty, type KeyRange, storedEnd } from "../../engine/keys/key_range.ts";
+import { MAX_EXPIRY_MS, MAX_KEY_BYTES } from "../../engine/limits.ts";
+import type * as api from "../../engine/types.ts";
+import type * as wire from "../messages.ts";
 
 /** On the wire an empty `end` is no bound, and a limit of 0 no limit, so "no keys" is spelt out. */
 const NO_KEYS: wire.RangeMessage = {

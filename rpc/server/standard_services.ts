@@ -2,8 +2,8 @@
 
 import { ReflectionService } from "npm:@grpc/reflection@1.0.4";
 import { HealthImplementation } from "npm:grpc-health-check@2.1.0";
-import type { grpc } from "./grpc.ts";
-import { reflectedSchema, SERVICE_NAME } from "./schema.ts";
+import type { grpc } from "../grpc.ts";
+import { reflectedSchema, SERVICE_NAME } from "../schema.ts";
 
 type Watch = grpc.ServerWritableStream<unknown, unknown>;
 

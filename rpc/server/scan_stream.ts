@@ -1,13 +1,13 @@
 /** Sends a scan, one message at a time, no faster than the client takes it. */
 
 import { setImmediate } from "node:timers";
-import { KIB } from "../engine/limits.ts";
-import type { Entry, Store, SyncScan } from "../engine/types.ts";
-import { Refusal } from "./failures.ts";
-import { grpc } from "./grpc.ts";
+import { KIB } from "../../engine/limits.ts";
+import type { Entry, Store, SyncScan } from "../../engine/types.ts";
+import { Refusal } from "../failures.ts";
+import { grpc } from "../grpc.ts";
 import { toRange } from "./handlers.ts";
-import { MAX_SCAN_MESSAGE_BYTES } from "./limits.ts";
-import type { Reply, ScanMessage } from "./messages.ts";
+import { MAX_SCAN_MESSAGE_BYTES } from "../limits.ts";
+import type { Reply, ScanMessage } from "../messages.ts";
 
 export type ScanCall = grpc.ServerWritableStream<Uint8Array, Reply<"Scan">>;
 

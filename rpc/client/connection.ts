@@ -3,13 +3,13 @@
 import { Buffer } from "node:buffer";
 import { isIP } from "node:net";
 import { checkServerIdentity } from "node:tls";
-import { invalidArgument } from "../engine/errors.ts";
-import { fromStatus } from "./failures.ts";
-import { grpc } from "./grpc.ts";
+import { invalidArgument } from "../../engine/errors.ts";
+import { fromStatus } from "../failures.ts";
+import { grpc } from "../grpc.ts";
 import { FLOW_CONTROL_WINDOW_BYTES, Lease } from "./lease.ts";
-import * as limits from "./limits.ts";
-import type { Method, Reply, Request, UnaryMethod } from "./messages.ts";
-import { storeService } from "./schema.ts";
+import * as limits from "../limits.ts";
+import type { Method, Reply, Request, UnaryMethod } from "../messages.ts";
+import { storeService } from "../schema.ts";
 import type { ConnectOptions } from "./types.ts";
 
 type ScanMethod = grpc.MethodDefinition<unknown, Reply<"Scan">>;

@@ -1,11 +1,11 @@
-import { checkPath } from "../engine/arguments/checks.ts";
-import { AmethystError } from "../engine/errors.ts";
-import type * as api from "../engine/types.ts";
+import { checkPath } from "../../engine/arguments/checks.ts";
+import { AmethystError } from "../../engine/errors.ts";
+import type * as api from "../../engine/types.ts";
 import type { Connection } from "./connection.ts";
-import * as wire from "./messages.ts";
+import * as wire from "../messages.ts";
 import { RemoteScan } from "./remote_scan.ts";
 import * as requests from "./requests.ts";
-import { statsFromMessage } from "./stats_message.ts";
+import { statsFromMessage } from "../stats_message.ts";
 import type { RemoteStore } from "./types.ts";
 
 /** The store's methods, as calls. Each is `async` so that bad arguments reject. */

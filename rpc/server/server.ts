@@ -2,11 +2,11 @@
 
 import { Buffer } from "node:buffer";
 import { createPrivateKey, X509Certificate } from "node:crypto";
-import { AmethystError, invalidArgument } from "../engine/errors.ts";
-import type { Store } from "../engine/types.ts";
-import { checkAccess, DEFAULT_HOST, formatAddress, type ServerTls } from "./access.ts";
-import { grpc } from "./grpc.ts";
-import * as limits from "./limits.ts";
+import { AmethystError, invalidArgument } from "../../engine/errors.ts";
+import type { Store } from "../../engine/types.ts";
+import { checkAccess, DEFAULT_HOST, formatAddress, type ServerTls } from "../access.ts";
+import { grpc } from "../grpc.ts";
+import * as limits from "../limits.ts";
 import { addHealth, addReflection } from "./standard_services.ts";
 import { addStoreService } from "./store_service.ts";
 import { tokenGate } from "./token_gate.ts";

@@ -1,5 +1,5 @@
-import { bearerCheck } from "./access.ts";
-import { grpc } from "./grpc.ts";
+import { bearerCheck } from "../access.ts";
+import { grpc } from "../grpc.ts";
 
 const HEALTH_PATH = "/grpc.health.v1.Health/";
 

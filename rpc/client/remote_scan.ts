@@ -1,10 +1,10 @@
 /** A scan's stream of messages, as an iterator of entries. */
 
-import type { Entry, Scan } from "../engine/types.ts";
+import type { Entry, Scan } from "../../engine/types.ts";
 import type { Connection } from "./connection.ts";
-import { fromStatus } from "./failures.ts";
-import { grpc } from "./grpc.ts";
-import { type EntryMessage, plainBytes, type Reply, type ScanMessage } from "./messages.ts";
+import { fromStatus } from "../failures.ts";
+import { grpc } from "../grpc.ts";
+import { type EntryMessage, plainBytes, type Reply, type ScanMessage } from "../messages.ts";
 
 type Step = IteratorResult<Entry, undefined>;
 

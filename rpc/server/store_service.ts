@@ -1,15 +1,15 @@
 /** Joins the handlers to grpc-js: decodes requests, and turns whatever is thrown into a status. */
 
-import { AmethystError, invalidArgument } from "../engine/errors.ts";
-import type { Store } from "../engine/types.ts";
-import { toStatus } from "./failures.ts";
-import type { grpc } from "./grpc.ts";
+import { AmethystError, invalidArgument } from "../../engine/errors.ts";
+import type { Store } from "../../engine/types.ts";
+import { toStatus } from "../failures.ts";
+import type { grpc } from "../grpc.ts";
 import { unaryHandlers } from "./handlers.ts";
-import { MAX_REQUEST_ITEMS } from "./limits.ts";
-import type { Method, Request, UnaryMethod } from "./messages.ts";
+import { MAX_REQUEST_ITEMS } from "../limits.ts";
+import type { Method, Request, UnaryMethod } from "../messages.ts";
 import { ScanSlots } from "./scan_slots.ts";
 import { type ScanCall, streamScan } from "./scan_stream.ts";
-import { countFields, storeService } from "./schema.ts";
+import { countFields, storeService } from "../schema.ts";
 import type { ServerOptions } from "./types.ts";
 
 const DEFAULT_MAX_SCANS = 256;

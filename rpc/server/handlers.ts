@@ -1,15 +1,15 @@
 /** What each unary RPC does to the store. */
 
 import { join } from "node:path";
-import { invalidArgument } from "../engine/errors.ts";
-import { MIB } from "../engine/limits.ts";
-import type { DeleteRange, Operation, Range, Store } from "../engine/types.ts";
-import { Refusal } from "./failures.ts";
-import { grpc } from "./grpc.ts";
-import { MAX_GET_MANY_BYTES } from "./limits.ts";
-import type * as wire from "./messages.ts";
+import { invalidArgument } from "../../engine/errors.ts";
+import { MIB } from "../../engine/limits.ts";
+import type { DeleteRange, Operation, Range, Store } from "../../engine/types.ts";
+import { Refusal } from "../failures.ts";
+import { grpc } from "../grpc.ts";
+import { MAX_GET_MANY_BYTES } from "../limits.ts";
+import type * as wire from "../messages.ts";
 import type { ScanSlots } from "./scan_slots.ts";
-import { statsToMessage } from "./stats_message.ts";
+import { statsToMessage } from "../stats_message.ts";
 
 export type Handlers = {
   [Name in wire.UnaryMethod]: (
