@@ -1,16 +1,18 @@
 /** Each measurement has a process to itself, so none inherits another's heap or compiled code. */
 
-/** Runs a program to its end and returns what it printed, or throws with what it complained of. */
-export async function runChild(
-  program: string,
-  args: string[],
-  onStart?: (pid: number) => void,
-): Promise<string> {
-  const child = new Deno.Command(program, { args, stdout: "piped", stderr: "piped" }).spawn();
-  onStart?.(child.pid);
-  const { success, code, stdout, stderr } = await child.output();
+/**
+ * Runs `deno` to its end and returns what it printed, or throws with what it complained of. With
+ * `showProgress`, its standard error is this process's own.
+ */
+export async function runDeno(args: string[], { showProgress = false } = {}): Promise<string> {
+  const stderr = showProgress ? "inherit" : "piped";
+  const child = new Deno.Command(Deno.execPath(), { args, stdout: "piped", stderr }).spawn();
+  // Otherwise an interrupted benchmark would leave its child filling the disk.
+  const stop = (): void => child.kill("SIGKILL");
+  addEventListener("unload", stop);
+  const output = await child.output().finally(() => removeEventListener("unload", stop));
   const decoder = new TextDecoder();
-  if (success) return decoder.decode(stdout);
-  const command = [program, ...args].join(" ");
-  throw new Error(`"${command}" failed with code ${code}:\n${decoder.decode(stderr)}`);
+  if (output.success) return decoder.decode(output.stdout);
+  const complaint = showProgress ? "." : `:\n${decoder.decode(output.stderr)}`;
+  throw new Error(`"deno ${args.join(" ")}" failed with code ${output.code}${complaint}`);
 }

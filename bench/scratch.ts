@@ -24,7 +24,12 @@ export function directoryBytes(directory: string): number {
   let bytes = 0;
   for (const entry of Deno.readDirSync(directory)) {
     const path = `${directory}/${entry.name}`;
-    bytes += entry.isDirectory ? directoryBytes(path) : fileBytes(Deno.statSync(path));
+    try {
+      bytes += entry.isDirectory ? directoryBytes(path) : fileBytes(Deno.statSync(path));
+    } catch (error) {
+      // An open store may have just removed it.
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+    }
   }
   return bytes;
 }

@@ -1,6 +1,6 @@
 /** Makes one run in its own process, and takes medians of many. */
 import { fileURLToPath } from "node:url";
-import { runChild } from "../child.ts";
+import { runDeno } from "../child.ts";
 import { median } from "../report/median.ts";
 import { inScratchDirectory } from "../scratch.ts";
 import type { WorkloadName } from "../workloads/catalog.ts";
@@ -27,7 +27,7 @@ export interface Run extends Trial, Pick<WorkloadResult, typeof KEPT_FIGURES[num
 export function runTrial(trial: Trial, keys: number): Promise<Run> {
   return inScratchDirectory(async (directory) => {
     const path = `${directory}/result.json`;
-    await runChild(Deno.execPath(), [
+    await runDeno([
       "run",
       "-A",
       fileURLToPath(new URL("../workload.ts", import.meta.url)),

@@ -1,27 +1,26 @@
 /** Makes the runs: row by row, with the stores taking turns at each. */
-import { runChild } from "../child.ts";
+import { existsSync } from "node:fs";
+import { runDeno } from "../child.ts";
 import { inTurn } from "../report/results_file.ts";
-import { directoryBytes } from "../scratch.ts";
-import { type RowName, ROWS } from "./rows/catalog.ts";
-import type { Figures, Job, Run, Trial } from "./rows/job.ts";
+import { ROW_NAMES, type RowName, ROWS } from "./rows/catalog.ts";
+import { entriesAt, type Figures, type Job } from "./rows/job.ts";
 import { scriptArguments } from "./script.ts";
+import { SHAPES } from "./shapes/catalog.ts";
+import { saveDataset } from "./shapes/dataset.ts";
 import type { StoreName } from "./stores/catalog.ts";
-import { DB_BENCH_ROWS, runDbBench } from "./stores/rocksdb.ts";
+import type { Run, Trial } from "./trial.ts";
 
 export function planRound(stores: StoreName[], rows: RowName[], round: number): Trial[] {
   return rows.flatMap((row) =>
-    inTurn(stores.filter((store) => takesPart(store, row)), round)
+    inTurn(stores.filter((store) => ROWS[row].stores?.includes(store) ?? true), round)
       .map((store) => ({ store, row, seed: round + 1 }))
   );
 }
 
-function takesPart(store: StoreName, row: RowName): boolean {
-  return store === "rocksdb" ? row in DB_BENCH_ROWS : ROWS[row].stores?.includes(store) ?? true;
-}
-
-/** The trials of one round, which share each store's loaded directory. */
-export class Round {
-  readonly #loaded = new Set<StoreName>();
+/** Runs trials in one directory. It makes a shape's data once, and loads a store once a round. */
+export class Runner {
+  /** Which load, of which round, the kept stores hold. */
+  #keptLoad = "";
 
   constructor(
     private readonly scratch: string,
@@ -29,25 +28,38 @@ export class Round {
   ) {}
 
   async run(trial: Trial): Promise<Run> {
-    const { store, row } = trial;
-    if (ROWS[row].loaded && !this.#loaded.has(store)) await this.run({ ...trial, row: "load" });
-    const kept = row === "load" || ROWS[row].loaded;
-    const directory = `${this.scratch}/${kept ? store : "empty"}`;
+    const { loadedBy } = ROWS[trial.row];
+    const isLoad = ROW_NAMES.some((row) => ROWS[row].loadedBy === trial.row);
+    const kept = isLoad || loadedBy !== undefined;
+    if (kept) this.#keepOnly(`${this.scratch}/${loadedBy ?? trial.row}-${trial.seed}`);
+    const directory = kept ? `${this.#keptLoad}/${trial.store}` : `${this.scratch}/empty`;
+    if (loadedBy && !existsSync(directory)) await this.run({ ...trial, row: loadedBy });
     await Deno.mkdir(directory, { recursive: true });
-    const figures = await measure({ ...trial, ...this.size, directory });
-    const run = { ...trial, seconds: this.size.seconds, ...figures };
-    if (row === "load" || row === "random-writes") run.disk_bytes = directoryBytes(directory);
-    if (row === "load") this.#loaded.add(store);
+    const datasetPath = await this.#datasetFor(trial.row);
+    const job: Trial & Job = { ...trial, ...this.size, directory, datasetPath };
+    const output = await runDeno(scriptArguments("measure.ts", JSON.stringify(job)));
     if (kept) syncFiles(directory);
     else await Deno.remove(directory, { recursive: true });
-    return run;
+    return { ...trial, seconds: this.size.seconds, ...JSON.parse(output) as Figures };
   }
-}
 
-async function measure(job: Job): Promise<Figures> {
-  if (job.store === "rocksdb") return runDbBench(job, ROWS[job.row].loaded ?? false);
-  const args = scriptArguments("measure.ts", JSON.stringify(job));
-  return JSON.parse(await runChild(Deno.execPath(), args));
+  /** The rows that read a load follow it, so the stores of the one before are done with. */
+  #keepOnly(load: string): void {
+    if (this.#keptLoad && this.#keptLoad !== load) {
+      Deno.removeSync(this.#keptLoad, { recursive: true });
+    }
+    this.#keptLoad = load;
+  }
+
+  async #datasetFor(row: RowName): Promise<string> {
+    const { shape } = ROWS[row];
+    const path = `${this.scratch}/${shape}.data`;
+    if (shape && !existsSync(path)) {
+      await saveDataset(path, SHAPES[shape], entriesAt(this.size.keys, SHAPES[shape].entries));
+      syncFiles(this.scratch);
+    }
+    return path;
+  }
 }
 
 /** Otherwise the kernel would write one store's pages while the next is being measured. */

@@ -4,6 +4,11 @@ export function count(value: number): string {
   return Math.round(value).toLocaleString("en-US");
 }
 
+/** Three significant digits, or a dash for what was not measured. */
+export function rounded(value: number): string {
+  return Number.isNaN(value) ? "–" : value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+}
+
 export function mebibytes(bytes: number): string {
   return `${count(bytes / 2 ** 20)} MiB`;
 }

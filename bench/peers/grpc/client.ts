@@ -2,7 +2,7 @@
 import { connect } from "../../../rpc/client.ts";
 import { scriptArguments } from "../script.ts";
 import { asPut } from "../stores/amethyst.ts";
-import type { OpenPeer } from "../stores/peer.ts";
+import { type OpenPeer, tallyAsync } from "../stores/peer.ts";
 
 export function throughServer(kind: "store" | "empty"): OpenPeer {
   return async (directory) => {
@@ -18,11 +18,7 @@ export function throughServer(kind: "store" | "empty"): OpenPeer {
       batch: (pairs) => remote.batch(pairs.map(asPut)),
       put: (key, value) => remote.put(key, value),
       get: (key) => remote.get(key),
-      async scan(start, limit): Promise<number> {
-        let bytes = 0;
-        for await (const { value } of remote.scan({ start, limit })) bytes += value.length;
-        return bytes;
-      },
+      scan: (start, limit) => tallyAsync(remote.scan({ start, limit })),
       async close(): Promise<void> {
         await remote.close();
         await server.stdin.close();

@@ -1,11 +1,11 @@
 /** The comparison as a picture: a panel of bars for each operation. */
 import { type Chart, CHART_WIDTH, INK, VIOLET } from "../../report/chart.ts";
 import type { Results } from "../../report/results_file.ts";
-import { count } from "../../report/text.ts";
+import { count, rounded } from "../../report/text.ts";
 import { ROWS } from "../rows/catalog.ts";
-import type { Run } from "../rows/job.ts";
 import { STORES } from "../stores/catalog.ts";
-import { Medians, rounded } from "./medians.ts";
+import type { Run } from "../trial.ts";
+import { Medians } from "./medians.ts";
 
 const PANELS_ACROSS = 3;
 const PANEL_WIDTH = (CHART_WIDTH - 16) / PANELS_ACROSS;

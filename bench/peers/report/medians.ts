@@ -1,9 +1,10 @@
 import { median } from "../../report/median.ts";
 import { ROW_NAMES, type RowName } from "../rows/catalog.ts";
-import type { Figures, Run } from "../rows/job.ts";
+import type { Figures } from "../rows/job.ts";
 import { STORE_NAMES, type StoreName } from "../stores/catalog.ts";
+import type { Run } from "../trial.ts";
 
-export type FigureName = Exclude<keyof Figures, "cut_short" | "caveat">;
+export type FigureName = Exclude<keyof Figures, "cut_short">;
 
 /** Saved runs, looked up by row and store. A figure that was not measured is `NaN`. */
 export class Medians {
@@ -17,7 +18,7 @@ export class Medians {
     return ROW_NAMES.filter((row) => this.runs.some((run) => run.row === row));
   }
 
-  of(row: RowName, store: StoreName = "amethyst", figure: FigureName = "per_sec"): number {
+  of(row: RowName, store: StoreName, figure: FigureName = "per_sec"): number {
     return median(this.#runsOf(row, store).flatMap((run) => run[figure] ?? []));
   }
 
@@ -28,9 +29,4 @@ export class Medians {
   #runsOf(row: RowName, store: StoreName): Run[] {
     return this.runs.filter((run) => run.row === row && run.store === store);
   }
-}
-
-/** Three significant digits, or a dash for what was not measured. */
-export function rounded(value: number): string {
-  return Number.isNaN(value) ? "–" : value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }

@@ -1,16 +1,19 @@
 /** The rows of the comparison, in the order in which they run. */
+import { SHAPE_NAMES, type ShapeName, SHAPES } from "../shapes/catalog.ts";
 import type { StoreName } from "../stores/catalog.ts";
 import type { PeerOptions } from "../stores/peer.ts";
-import { BATCH_KEYS } from "./job.ts";
+import { BATCH_KEYS, type Measure } from "./job.ts";
 import { latency } from "./latency.ts";
-import { fullScan, type Measure, randomWrites, sequentialLoad } from "./throughput.ts";
-import { type Step, timed, warmed } from "./throughput.ts";
+import { cachedGets, shapedGets, shapedScan, shapedWrites } from "./shaped.ts";
+import { fullScan, randomWrites, sequentialLoad, type Step, timed, warmed } from "./throughput.ts";
 
 export interface Row {
   title: string;
   measure: Measure;
-  /** It works on the store that the `load` row left. The other rows start with an empty one. */
-  loaded?: boolean;
+  /** Its data, if not the numbered keys. */
+  shape?: ShapeName;
+  /** It works on the store that this row left. The other rows start with an empty one. */
+  loadedBy?: "load" | `${ShapeName}-writes`;
   cacheBytes?: number;
   sync?: boolean;
   purpose?: PeerOptions["purpose"];
@@ -22,7 +25,7 @@ export interface Row {
 
 export const MIB = 2 ** 20;
 /** Amethyst's default, which the others are given too. */
-const DEFAULT_CACHE_BYTES = 64 * MIB;
+export const DEFAULT_CACHE_BYTES = 64 * MIB;
 
 const get: Step = (operations) => operations.get();
 const put: Step = (operations) => operations.put();
@@ -34,47 +37,83 @@ const putThenScan: Step = async (operations) => {
 
 const LATENCY = { stores: ["amethyst", "classic-level"] } satisfies Partial<Row>;
 const GRPC = { stores: ["amethyst"], server: "store" } satisfies Partial<Row>;
-const WARM = { measure: warmed(timed(get)), loaded: true, cacheBytes: 384 * MIB };
+const WARM = {
+  measure: warmed(timed(get)),
+  loadedBy: "load",
+  cacheBytes: 384 * MIB,
+} satisfies Partial<Row>;
 /** grpc-js has many times the code of a store to compile, in two processes. */
 const UNARY = { callers: 64, warmUpShare: 2 };
 
+/** The other two would take minutes to load each shape. */
+const SHAPE_STORES: StoreName[] = ["amethyst", "classic-level", "rocksdb-js", "lmdb"];
+
+function shapeRows<Name extends ShapeName>(
+  shape: Name,
+): Record<`${Name}-${"writes" | "gets" | "scan"}`, Row> {
+  const { title, batchEntries } = SHAPES[shape];
+  const writing = { shape, stores: SHAPE_STORES };
+  const reading = { ...writing, loadedBy: `${shape}-writes` } as const;
+  const rows: Record<string, Row> = {
+    [`${shape}-writes`]: {
+      ...writing,
+      title: `${title}, writes`,
+      measure: shapedWrites(batchEntries),
+    },
+    [`${shape}-gets`]: { ...reading, title: `${title}, random gets`, measure: shapedGets },
+    [`${shape}-scan`]: { ...reading, title: `${title}, full scan`, measure: shapedScan },
+  };
+  return rows;
+}
+
 const rows = {
+  ...shapeRows("json"),
+  ...shapeRows("index"),
+  ...shapeRows("hashes"),
+  "hashes-cached": {
+    ...shapeRows("hashes")["hashes-gets"],
+    title: "Hashed keys, random gets, all cached",
+    measure: cachedGets,
+    // Enough at every size. A cache takes memory only as it fills.
+    cacheBytes: 1024 * MIB,
+  },
+  ...shapeRows("large"),
   "random-writes": { title: "Random writes, batches of 1,000", measure: randomWrites },
   "load": { title: "Sequential load, batches of 1,000", measure: sequentialLoad, purpose: "load" },
-  "put": { title: "One awaited put at a time", measure: timed(put) },
+  "put": { title: "One awaited put at a time", measure: timed(put, { untilClosed: true }) },
   "get-warm": { ...WARM, title: "Random get, warm, 384 MiB cache" },
   "get-warm-kept": {
     ...WARM,
     title: "Random get, warm, the caller keeps the value",
     purpose: "keep-values",
-    stores: ["amethyst", "lmdb"],
+    stores: ["amethyst", "lmdb", "rocksdb-js"],
   },
   "get-small-cache": {
     title: "Random get, 32 MiB cache",
     measure: timed(get),
-    loaded: true,
+    loadedBy: "load",
     cacheBytes: 32 * MIB,
   },
-  "scan": { title: "Full scan", measure: fullScan, loaded: true },
+  "scan": { title: "Full scan", measure: fullScan, loadedBy: "load" },
   "get-missing": {
     title: "Missing keys",
     measure: timed((operations) => operations.getMissing()),
-    loaded: true,
+    loadedBy: "load",
   },
   "short-scans": {
     title: "50-entry scans",
     measure: timed((operations) => operations.scan(50)),
-    loaded: true,
+    loadedBy: "load",
   },
-  "latency-get": { ...LATENCY, title: "Random get", measure: latency(get, 1), loaded: true },
-  "grpc-get": { ...GRPC, title: "gRPC Get", measure: timed(get, UNARY), loaded: true },
+  "latency-get": { ...LATENCY, title: "Random get", measure: latency(get, 1), loadedBy: "load" },
+  "grpc-get": { ...GRPC, title: "gRPC Get", measure: timed(get, UNARY), loadedBy: "load" },
   "grpc-empty": {
     ...GRPC,
     title: "gRPC Get, empty handler",
     measure: timed((operations) => operations.get(0), UNARY),
     server: "empty",
   },
-  "grpc-scan": { ...GRPC, title: "gRPC Scan, entries", measure: fullScan, loaded: true },
+  "grpc-scan": { ...GRPC, title: "gRPC Scan, entries", measure: fullScan, loadedBy: "load" },
   "grpc-put": { ...GRPC, title: "gRPC Put", measure: timed(put, UNARY) },
   "grpc-batch": {
     ...GRPC,
@@ -85,12 +124,16 @@ const rows = {
   "put-and-scan": {
     title: "A put, then a 10-entry scan",
     measure: timed(putThenScan),
-    loaded: true,
+    loadedBy: "load",
   },
-  "synced-1": { title: "Synced puts, one writer", measure: timed(put), sync: true },
+  "synced-1": {
+    title: "Synced puts, one writer",
+    measure: timed(put, { untilClosed: true }),
+    sync: true,
+  },
   "synced-64": {
     title: "Synced puts, 64 writers",
-    measure: timed(put, { callers: 64 }),
+    measure: timed(put, { callers: 64, untilClosed: true }),
     sync: true,
   },
   "latency-put": { ...LATENCY, title: "Sustained puts", measure: latency(put, 3) },
@@ -101,6 +144,12 @@ export type RowName = keyof typeof rows;
 export const ROW_NAMES = Object.keys(rows) as RowName[];
 export const ROWS: Record<RowName, Row> = rows;
 
-export function cacheBytesOf(row: RowName): number {
-  return ROWS[row].cacheBytes ?? DEFAULT_CACHE_BYTES;
+export const GROUP_NAMES = ["shapes", ...SHAPE_NAMES, "numbered"] as const;
+
+/** The rows that are named, or that belong to a named group. */
+export function rowsNamed(names: string[]): RowName[] {
+  return ROW_NAMES.filter((row) => {
+    const { shape } = ROWS[row];
+    return [row, ...shape ? ["shapes", shape] : ["numbered"]].some((name) => names.includes(name));
+  });
 }

@@ -1,26 +1,22 @@
 /** One measurement: what is asked, and what comes back. */
-import type { StoreName } from "../stores/catalog.ts";
-import type { Layout } from "../stores/peer.ts";
-import type { RowName } from "./catalog.ts";
+import type { Peer } from "../stores/peer.ts";
 
+export const STANDARD_KEYS = 1_000_000;
 export const VALUE_BYTES = 256;
 export const BATCH_KEYS = 1000;
 
-/** One run of one row on one store. */
-export interface Trial {
-  store: StoreName;
-  row: RowName;
-  seed: number;
-}
-
-export interface Job extends Trial {
+export interface Job {
   directory: string;
+  /** The file with the row's data, if it has a shape. */
+  datasetPath: string;
+  /** How many numbered keys the other rows use. */
   keys: number;
+  seed: number;
   /** How long a timed row runs. */
   seconds: number;
 }
 
-export interface Figures extends Partial<Layout> {
+export interface Figures {
   /** Operations a second. A batch or a full scan counts its entries. */
   per_sec: number;
   /** The time ran out before all the keys were written. */
@@ -33,10 +29,13 @@ export interface Figures extends Partial<Layout> {
   longest_block_ms?: number;
   /** The writes of the slowest quarter of a second, as a share of the average. */
   slowest_share?: number;
-  open_ms?: number;
   peak_memory_bytes?: number;
   disk_bytes?: number;
-  caveat?: string;
 }
 
-export type Run = Trial & Figures & Pick<Job, "seconds">;
+export type Measure = (peer: Peer, job: Job, reopen: () => Promise<Peer>) => Promise<Figures>;
+
+/** A shape grows and shrinks with the numbered keys. */
+export function entriesAt(keys: number, standardEntries: number): number {
+  return Math.round(standardEntries * keys / STANDARD_KEYS);
+}

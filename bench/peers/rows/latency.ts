@@ -1,7 +1,9 @@
 /** Times each call on its own, and watches the event loop meanwhile. */
-import type { Figures } from "./job.ts";
+import { watchEventLoop } from "../../event_loop.ts";
+import { perSecond } from "../../rate.ts";
+import type { Figures, Measure } from "./job.ts";
 import { Operations } from "./operations.ts";
-import { type Measure, perSecond, type Step } from "./throughput.ts";
+import type { Step } from "./throughput.ts";
 
 const MOST_CALLS = 10_000_000;
 const WINDOW_MS = 250;
@@ -55,21 +57,4 @@ function slowestShare(callsMs: Float32Array): number | undefined {
     if (window < windows.length) windows[window]++;
   }
   return Math.min(...windows) * windows.length / windows.reduce((sum, calls) => sum + calls);
-}
-
-/** Returns a function that stops, and gives the longest gap between ticks of a 1 ms timer. */
-function watchEventLoop(): () => number {
-  let lastMs = performance.now();
-  let longestMs = 0;
-  const tick = (): void => {
-    const nowMs = performance.now();
-    longestMs = Math.max(longestMs, nowMs - lastMs);
-    lastMs = nowMs;
-  };
-  const timer = setInterval(tick, 1);
-  return () => {
-    clearInterval(timer);
-    tick();
-    return longestMs;
-  };
 }

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { Random } from "../../workloads/random.ts";
 import { newKey, Values, writeKey } from "../../workloads/records.ts";
-import type { Eventually, Pair, Peer } from "../stores/peer.ts";
+import type { Eventually, Pair, Peer, Scanned } from "../stores/peer.ts";
 import { BATCH_KEYS, type Job, VALUE_BYTES } from "./job.ts";
 
 /** A key has the same value in every process, so one can check what another wrote. */
@@ -58,9 +58,10 @@ export class Operations {
 
   scan(limit: number, first = this.randomIndex()): Eventually<void> {
     const entries = Math.min(limit, this.#keys - first);
-    const bytes = this.#peer.scan(writeKey(this.#pair.key, first), limit);
-    if (bytes instanceof Promise) return bytes.then((read) => checkScan(read, entries));
-    checkScan(bytes, entries);
+    const expected = { entries, valueBytes: entries * VALUE_BYTES };
+    const scanned = this.#peer.scan(writeKey(this.#pair.key, first), limit);
+    if (scanned instanceof Promise) return scanned.then((read) => checkScan(read, expected));
+    checkScan(scanned, expected);
   }
 }
 
@@ -88,7 +89,10 @@ function checkMissing(value: Uint8Array | null | undefined): void {
   if (value) throw new Error("A key that was never written has a value.");
 }
 
-function checkScan(bytes: number, entries: number): void {
-  if (bytes === entries * VALUE_BYTES) return;
-  throw new Error(`A scan gave ${bytes / VALUE_BYTES} entries, not ${entries}.`);
+export function checkScan({ entries, valueBytes }: Scanned, expected: Scanned): void {
+  if (entries === expected.entries && valueBytes === expected.valueBytes) return;
+  throw new Error(
+    `A scan gave ${entries} entries with ${valueBytes} B of values, ` +
+      `not ${expected.entries} with ${expected.valueBytes} B.`,
+  );
 }

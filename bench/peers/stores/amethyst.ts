@@ -1,5 +1,5 @@
 import { open, type Operation } from "../../../mod.ts";
-import type { OpenPeer, Pair } from "./peer.ts";
+import { type OpenPeer, type Pair, tally } from "./peer.ts";
 
 export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
   const store = await open(directory, { cacheBytes, sync });
@@ -7,23 +7,7 @@ export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
     batch: (pairs) => store.batch(pairs.map(asPut)),
     put: (key, value) => store.put(key, value),
     get: (key) => store.getSync(key),
-    scan(start, limit): number {
-      let bytes = 0;
-      for (const { value } of store.scanSync({ start, limit })) bytes += value.length;
-      return bytes;
-    },
-    async settle(): Promise<void> {
-      await store.flush();
-      await store.settle();
-    },
-    inspect: () => {
-      const stats = store.stats();
-      return {
-        files: stats.disk.files,
-        write_amplification: stats.writeAmplification,
-        read_amplification: stats.readAmplification,
-      };
-    },
+    scan: (start, limit) => tally(store.scanSync({ start, limit })),
     close: () => store.close(),
   };
 };

@@ -9,6 +9,14 @@ export const STORES = {
     title: "classic-level",
     setup: "a 32 MiB write buffer, as Amethyst has; chained batches, `getSync` and `nextv`",
   },
+  "rocksdb-js": {
+    title: "rocksdb-js",
+    setup:
+      "RocksDB 11 through `@harperfast/rocksdb-js`, with a 32 MiB write buffer, a background " +
+      "thread for each core, and its default LZ4, 10-bit Bloom filters and blob files. A batch is " +
+      "a pessimistic `transactionSync` without a snapshot, and synced puts share a `syncWalSync`. " +
+      "Gets use `getBinaryFastSync`, which lends a buffer, except where the caller keeps the value",
+  },
   "lmdb": {
     title: "lmdb",
     setup: "`noSync`, binary values, `append` for the load and `useWritemap` for other " +
@@ -24,11 +32,6 @@ export const STORES = {
     title: "Deno KV",
     setup:
       "atomic batches. It has no options, so it syncs every commit and keeps its own cache size",
-  },
-  "rocksdb": {
-    title: "RocksDB",
-    setup: "`db_bench` with 10-bit Bloom filters and no compression. It is C++ with no " +
-      "JavaScript on top, and makes its own keys and values, of the same sizes",
   },
 };
 

@@ -1,4 +1,4 @@
-import type { OpenPeer } from "./peer.ts";
+import { type OpenPeer, type Scanned, tallyAsync } from "./peer.ts";
 
 /** The most that `list` fetches at a time. */
 const LIST_BATCH_ENTRIES = 500;
@@ -13,13 +13,9 @@ export const openPeer: OpenPeer = async (directory) => {
     },
     put: (key, value) => kv.set([key], value),
     get: async (key) => (await kv.get<Uint8Array>([key])).value,
-    async scan(start, limit): Promise<number> {
+    scan(start, limit): Promise<Scanned> {
       const options = { limit, batchSize: Math.min(limit, LIST_BATCH_ENTRIES) };
-      let bytes = 0;
-      for await (const { value } of kv.list<Uint8Array>({ prefix: [], start: [start] }, options)) {
-        bytes += value.length;
-      }
-      return bytes;
+      return tallyAsync(kv.list<Uint8Array>({ prefix: [], start: [start] }, options));
     },
     close: () => kv.close(),
   };

@@ -1,11 +1,11 @@
 import { open } from "npm:lmdb@3.5.9";
-import type { OpenPeer } from "./peer.ts";
+import { type OpenPeer, tally } from "./peer.ts";
 
-export const openPeer: OpenPeer = (directory, { sync, purpose }) => {
+export const openPeer: OpenPeer = (directory, { sync, purpose, binaryKeys }) => {
   const db = open<Uint8Array, Uint8Array>({
     path: `${directory}/store.mdb`,
-    // It stores these keys as they are, and scans faster by giving them back as strings.
-    keyEncoding: "ordered-binary",
+    // Both store these keys as they are. Scans are faster when they give keys back as strings.
+    keyEncoding: binaryKeys ? "binary" : "ordered-binary",
     encoding: "binary",
     noSync: !sync,
     // With it on, a put would resolve before its fsync.
@@ -23,11 +23,7 @@ export const openPeer: OpenPeer = (directory, { sync, purpose }) => {
     // Asynchronous puts share a commit, which pays only when a commit waits for the disk.
     put: (key, value) => sync ? db.put(key, value) : db.putSync(key, value),
     get: purpose === "keep-values" ? (key) => db.getBinary(key) : (key) => db.getBinaryFast(key),
-    scan(start, limit): number {
-      let bytes = 0;
-      for (const { value } of db.getRange({ start, limit })) bytes += value.length;
-      return bytes;
-    },
+    scan: (start, limit) => tally(db.getRange({ start, limit })),
     close: () => db.close(),
   };
 };

@@ -2,6 +2,9 @@
 
 export type Eventually<Result> = Result | Promise<Result>;
 
+/** Amethyst's default, which the other LSM trees are given too. */
+export const WRITE_BUFFER_BYTES = 32 * 2 ** 20;
+
 export interface Pair {
   key: Uint8Array;
   value: Uint8Array;
@@ -13,6 +16,8 @@ export interface PeerOptions {
   sync: boolean;
   /** What is coming, for a store whose fastest setup depends on it. */
   purpose?: "load" | "keep-values";
+  /** The keys are not text, so a scan cannot give them back as strings. */
+  binaryKeys: boolean;
 }
 
 /** The caller reuses its buffers once a call has finished. */
@@ -21,19 +26,31 @@ export interface Peer {
   batch(pairs: Pair[], appending: boolean): Eventually<unknown>;
   put(key: Uint8Array, value: Uint8Array): Eventually<unknown>;
   get(key: Uint8Array): Eventually<Uint8Array | null | undefined>;
-  /** Reads keys and values from `start` on, and gives the total length of the values. */
-  scan(start: Uint8Array, limit: number): Eventually<number>;
-  /** Finishes the flushes and merges that are due, if the store has a way to wait for them. */
-  settle?(): Promise<void>;
-  /** Figures about the store's layout. */
-  inspect?(): Layout;
+  /** Reads keys and values from `start` on. */
+  scan(start: Uint8Array, limit: number): Eventually<Scanned>;
   close(): Eventually<void>;
 }
 
-export interface Layout {
-  files: number;
-  write_amplification: number;
-  read_amplification: number;
+export interface Scanned {
+  entries: number;
+  valueBytes: number;
 }
 
 export type OpenPeer = (directory: string, options: PeerOptions) => Eventually<Peer>;
+
+export function tally(scan: Iterable<{ value: Uint8Array }>): Scanned {
+  const scanned = { entries: 0, valueBytes: 0 };
+  for (const { value } of scan) countEntry(scanned, value);
+  return scanned;
+}
+
+export async function tallyAsync(scan: AsyncIterable<{ value: Uint8Array }>): Promise<Scanned> {
+  const scanned = { entries: 0, valueBytes: 0 };
+  for await (const { value } of scan) countEntry(scanned, value);
+  return scanned;
+}
+
+export function countEntry(scanned: Scanned, value: Uint8Array): void {
+  scanned.entries++;
+  scanned.valueBytes += value.length;
+}

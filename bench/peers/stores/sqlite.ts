@@ -1,5 +1,5 @@
 import { DatabaseSync } from "node:sqlite";
-import type { OpenPeer } from "./peer.ts";
+import { type OpenPeer, type Pair, tally } from "./peer.ts";
 
 export const openPeer: OpenPeer = (directory, { cacheBytes, sync }) => {
   const db = new DatabaseSync(`${directory}/store.sqlite`);
@@ -23,11 +23,8 @@ export const openPeer: OpenPeer = (directory, { cacheBytes, sync }) => {
     },
     put: (key, value) => insert.run(key, value),
     get: (key) => select.get(key)?.value as Uint8Array | undefined,
-    scan(start, limit): number {
-      let bytes = 0;
-      for (const row of range.iterate(start, limit)) bytes += (row.value as Uint8Array).length;
-      return bytes;
-    },
+    scan: (start, limit) =>
+      tally(range.iterate(start, limit) as Iterable<unknown> as Iterable<Pair>),
     close: () => db.close(),
   };
 };

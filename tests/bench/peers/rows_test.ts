@@ -1,23 +1,75 @@
 // These use Amethyst alone: the tests must not download the peers.
-import { ROW_NAMES, ROWS } from "../../../bench/peers/rows/catalog.ts";
+import { ROWS, rowsNamed } from "../../../bench/peers/rows/catalog.ts";
 import { describeCalls } from "../../../bench/peers/rows/latency.ts";
-import { shuffle } from "../../../bench/peers/rows/shuffle.ts";
+import { runRow } from "../../../bench/peers/rows/run_row.ts";
+import { SHAPES } from "../../../bench/peers/shapes/catalog.ts";
+import { Dataset, saveDataset } from "../../../bench/peers/shapes/dataset.ts";
 import { openPeer } from "../../../bench/peers/stores/amethyst.ts";
-import { parseDbBench } from "../../../bench/peers/stores/rocksdb.ts";
 import { inScratchDirectory } from "../../../bench/scratch.ts";
+import { shuffle } from "../../../bench/workloads/shuffle.ts";
 import { assertEquals, assertGreater, assertLess, assertRejects } from "../../assert.ts";
 
 const JOB = { keys: 2500, seconds: 0.02, seed: 1 };
 
-Deno.test("every row runs on a loaded store, and the read rows fail on an empty one", () =>
-  inScratchDirectory(async (directory) => {
-    const peer = await openPeer(directory, { cacheBytes: 2 ** 20, sync: false });
+const OPTIONS = { cacheBytes: 2 ** 20, sync: false };
+
+/** Goes around `runRow`, which rests before each row, and keeps one store open for all rows. */
+async function withStore(work) {
+  await inScratchDirectory(async (scratch) => {
+    const job = { ...JOB, directory: `${scratch}/store`, datasetPath: `${scratch}/data` };
+    const peer = await openPeer(job.directory, OPTIONS);
+    const lasting = { ...peer, close() {} };
     try {
-      await assertRejects(() => ROWS["get-warm"].measure(peer, JOB), Error, "read back wrong");
-      await assertRejects(() => ROWS["scan"].measure(peer, JOB), Error, "gave 0 entries");
-      for (const row of ROW_NAMES) assertGreater((await ROWS[row].measure(peer, JOB)).per_sec, 0);
+      await work((row) => ROWS[row].measure(lasting, job, () => lasting), job, peer);
     } finally {
       await peer.close();
+    }
+  });
+}
+
+Deno.test("every row of numbered keys runs on a loaded store, and reads fail on an empty one", () =>
+  withStore(async (measure) => {
+    await assertRejects(() => measure("get-warm"), Error, "read back wrong");
+    await assertRejects(() => measure("scan"), Error, "gave 0 entries");
+    for (const row of rowsNamed(["numbered"])) assertGreater((await measure(row)).per_sec, 0);
+  }));
+
+for (const [name, shape] of Object.entries(SHAPES)) {
+  Deno.test(`the ${name} rows read back what they wrote, and notice a changed or added entry`, () =>
+    withStore(async (measure, job, peer) => {
+      await saveDataset(job.datasetPath, { ...shape, distinctValues: 20 }, 50);
+      for (const row of rowsNamed([name])) assertGreater((await measure(row)).per_sec, 0);
+      await peer.put("added", "");
+      await assertRejects(() => measure(`${name}-scan`), Error, "gave 51 entries");
+      const dataset = new Dataset(job.datasetPath);
+      for (let place = 0; place < dataset.count; place++) {
+        const changed = dataset.value(place).map((byte) => byte ^ 1);
+        await peer.put(dataset.key(place), changed.length > 0 ? changed : "x");
+      }
+      await assertRejects(() => measure(`${name}-gets`), Error, "read back wrong");
+    }));
+}
+
+Deno.test("the time that a store takes to close counts against its writes", () =>
+  inScratchDirectory(async (directory) => {
+    const job = { ...JOB, directory, datasetPath: `${directory}/data` };
+    await saveDataset(job.datasetPath, SHAPES.hashes, JOB.keys);
+    const closeMs = 100;
+    for (const row of ["random-writes", "load", "put", "hashes-writes"]) {
+      let written = 0;
+      const values = new Map();
+      const put = (key, value) => {
+        written++;
+        values.set(String(key), Uint8Array.from(value));
+      };
+      const slowToClose = () => ({
+        put,
+        batch: (pairs) => pairs.forEach(({ key, value }) => put(key, value)),
+        get: (key) => values.get(String(key)),
+        close: () => new Promise((resolve) => setTimeout(resolve, closeMs + 5)),
+      });
+      const { per_sec } = await runRow(row, slowToClose, job);
+      assertLess(per_sec, written * 1000 / closeMs);
     }
   }));
 
@@ -41,12 +93,4 @@ Deno.test("one long stall shows in the maximum and the slowest window, but not i
     max_us: 600_000,
     slowest_share: 0,
   });
-});
-
-Deno.test("db_bench's rate is that of its last benchmark, not of the warm-up", () => {
-  const { per_sec, caveat } = parseDbBench(`
-WARNING: Assertions are enabled; benchmarks unnecessarily slow
-readtocache  :       0.318 micros/op 3100416 ops/sec 0.004 seconds 12659 operations;  798.3 MB/s
-readrandom   :       1.757 micros/op 567681 ops/sec 0.035 seconds 20000 operations;   92.0 MB/s`);
-  assertEquals([per_sec, typeof caveat], [567681, "string"]);
 });

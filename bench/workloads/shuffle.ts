@@ -1,4 +1,4 @@
-import { scatter } from "../../workloads/random.ts";
+import { scatter } from "./random.ts";
 
 /**
  * Maps the numbers below `count` onto themselves in a random order. It keeps no table, which at ten
