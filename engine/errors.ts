@@ -36,6 +36,19 @@ export class DamageError extends AmethystError {
   }
 }
 
+/** An `IO` error that no retry can be trusted to overcome. Only recovery can see what is on disk. */
+export class LastingError extends AmethystError {
+  constructor(problem: string, options?: ErrorOptions) {
+    super("IO", problem, options);
+  }
+}
+
+/** For a failed fsync, after which the system may drop the data and report the next as a success. */
+export function syncError(path: string, cause: unknown): AmethystError {
+  if (cause instanceof AmethystError) return cause;
+  return new LastingError(ioError(`sync "${path}"`, cause).message, { cause });
+}
+
 export function closedError(directory: string): AmethystError {
   return new AmethystError("CLOSED", `Cannot use the store "${directory}": it is closed.`);
 }

@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
 import { checkPath } from "./arguments/checks.ts";
 import { InlineRunner, type JobRunner } from "./workers/runner.ts";
-import { mayStartWorkers, WorkerRunner } from "./workers/worker_runner.ts";
+import { unreadableSource } from "./workers/thread.ts";
+import { WorkerRunner } from "./workers/worker_runner.ts";
 import { ioError } from "./errors.ts";
 import { type Clock, systemClock } from "./io/clock.ts";
 import { denoFileSystem } from "./io/deno_file_system.ts";
@@ -39,7 +40,8 @@ export interface Environment {
  */
 export function open(directory: string, options?: Options): Promise<Store> {
   const [fileSystem, clock] = [denoFileSystem, systemClock];
-  const runner = mayStartWorkers() ? new WorkerRunner(clock) : new InlineRunner(fileSystem, clock);
+  const obstacle = unreadableSource();
+  const runner = obstacle ? new InlineRunner(fileSystem, clock, obstacle) : new WorkerRunner();
   return openIn({ fileSystem, clock, runner }, directory, options);
 }
 

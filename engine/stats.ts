@@ -19,6 +19,7 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
   const { layout, obsolete } = tracker;
   const history = scheduler?.merger.history;
   const error = scheduler?.error ?? scheduler?.merger.damage;
+  const withoutWorkers = scheduler?.runner.withoutWorkers;
   const segmentBytes = layout.fileBytes + totalBytes([...obsolete.values()]);
   return {
     writeAmplification: ratio(totals.flushBytes + totals.mergeBytes, totals.logicalBytes),
@@ -41,9 +42,11 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
       memtableBytes: memtables.bytes,
       cacheBytes: tables.blocks.usedBytes,
       indexBytes: tables.indexBytes,
+      reservedBytes: memtables.memoryBytes - memtables.bytes,
     },
     pinned: pinnedStats(state),
     ...(error && { error: error.message }),
+    ...(withoutWorkers && { withoutWorkers }),
   };
 }
 

@@ -46,8 +46,9 @@ export class OpenStore extends ViewReader implements Store {
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
       if (this.#hasStopped) return;
-      if (scheduler === undefined) runner.rest();
-      else scheduler.beat(operations, monotonicMs);
+      if (scheduler !== undefined) return scheduler.beat(operations, monotonicMs);
+      runner.poll();
+      runner.rest();
     });
     const reads = new ReadPath(state, pacer, prices);
     super(reads, () => undefined);
@@ -57,6 +58,7 @@ export class OpenStore extends ViewReader implements Store {
     this.#reads = reads;
     this.#writes = log && new WritePath(state, log, scheduler!, reads);
     this.#stopTimer = state.clock.every(TICK_MS, () => pacer.beat());
+    runner.open();
     scheduler?.advance();
   }
 
@@ -133,12 +135,13 @@ export class OpenStore extends ViewReader implements Store {
     state.isClosed = true;
     try {
       await Promise.allSettled(this.#pending);
-      this.#stopTimer();
-      this.#hasStopped = true;
       state.pins.all.clear();
       await this.#writes?.close();
     } finally {
+      this.#stopTimer();
+      this.#hasStopped = true;
       this.#runner.close();
+      state.memtables.free();
       state.tables.close();
       this.#lock.release();
     }

@@ -225,12 +225,17 @@ export interface Stats {
   totals: Totals;
   /** Segment files and logs on disk, those kept only for readers included. */
   disk: { files: number; segmentBytes: number; logBytes: number };
-  /** Memory in use. */
-  memory: { memtableBytes: number; cacheBytes: number; indexBytes: number };
+  /**
+   * The memory that the store holds, in parts that add up. `reservedBytes` is what memtables take
+   * beyond their entries: hash tables, and flushed ones that wait for reuse or for a reader.
+   */
+  memory: { memtableBytes: number; cacheBytes: number; indexBytes: number; reservedBytes: number };
   /** Open scans and snapshots, the bytes kept only for them, and the age of the oldest. */
   pinned: { scans: number; snapshots: number; bytes: number; oldestMs: number };
   /** The failure that is holding up writes or background work, if there is one. */
   error?: string;
+  /** Present while flushes and merges run on the calling thread: why no Worker can run them. */
+  withoutWorkers?: string;
 }
 
 /** An open store. Calls take effect in the order in which they are made. */

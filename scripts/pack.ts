@@ -7,8 +7,6 @@ import config from "../deno.json" with { type: "json" };
 
 const ROOT = join(import.meta.dirname!, "..");
 const SHIPPED = /^(cli|engine|level|protos|rpc|mod\.ts|main\.ts|README\.md|LICENSE)$/;
-const WORKER = "engine/workers/amethyst_worker.ts";
-const WORKER_EXPORT = "./worker";
 
 const FLAGS = {
   out: {
@@ -34,19 +32,16 @@ async function pack(tarball: string): Promise<void> {
   }
 }
 
-/** `deno pack` compiles only what is imported, so the copy exports the Worker for the moment. */
 async function copySources(stage: string): Promise<void> {
   for await (const { name } of Deno.readDir(ROOT)) {
     if (SHIPPED.test(name)) cpSync(join(ROOT, name), join(stage, name), { recursive: true });
   }
-  const exports = { ...config.exports, [WORKER_EXPORT]: `./${WORKER}` };
-  await Deno.writeTextFile(join(stage, "deno.json"), JSON.stringify({ ...config, exports }));
+  await Deno.writeTextFile(join(stage, "deno.json"), JSON.stringify(config));
 }
 
 async function finishPackage(directory: string): Promise<void> {
   const path = join(directory, "package.json");
   const manifest = JSON.parse(await Deno.readTextFile(path));
-  delete manifest.exports[WORKER_EXPORT];
   // `deno pack` widens each pinned version to a range, which no test has run against.
   for (const [name, range] of Object.entries<string>(manifest.dependencies)) {
     manifest.dependencies[name] = range.replace(/^\^/, "");

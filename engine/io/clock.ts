@@ -13,6 +13,13 @@ export interface Clock {
   every(intervalMs: number, action: () => void): () => void;
 }
 
+/** Blocks the thread. */
+export function sleepSync(durationMs: number): void {
+  Atomics.wait(neverSignalled, 0, 0, durationMs);
+}
+
+const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
+
 export const systemClock: Clock = {
   nowMs: () => Date.now(),
   monotonicMs: () => performance.now(),

@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
-import { invalidArgument } from "../errors.ts";
+import { invalidArgument, ioError } from "../errors.ts";
+import { sleepSync } from "./clock.ts";
 import type { File, FileSystem, Lock, OpenMode } from "./file_system.ts";
 
 const OPEN_OPTIONS: Record<OpenMode, Deno.OpenOptions> = {
@@ -11,11 +12,14 @@ const OPEN_OPTIONS: Record<OpenMode, Deno.OpenOptions> = {
 /** Windows cannot open a directory, and journals its names without being asked. */
 const SYNCS_DIRECTORIES = Deno.build.os !== "windows";
 
+/** How long to wait before each further try at a rename. */
+const RENAME_WAITS_MS = [1, 4, 15, 60, 240];
+
 class DenoFile implements File {
   /** `FsFile` has no positional I/O. Remembering its cursor spares sequential access the seek. */
   private cursor = 0;
 
-  constructor(private readonly file: Deno.FsFile) {}
+  constructor(private readonly file: Deno.FsFile, private readonly onTransfer?: () => void) {}
 
   read(buffer: Uint8Array, position: number): number {
     this.seek(position);
@@ -52,6 +56,7 @@ class DenoFile implements File {
   }
 
   private seek(position: number): void {
+    this.onTransfer?.();
     const inPlace = position === this.cursor;
     // Unknown until the transfer succeeds.
     this.cursor = -1;
@@ -67,7 +72,25 @@ function lock(path: string, exclusive: boolean): Lock | undefined {
   } finally {
     if (!held) file.close();
   }
-  return held ? { release: () => file.close() } : undefined;
+  if (!held) return undefined;
+  return {
+    release(): void {
+      using locked = file;
+      // Closing is not enough: a child that the host is forking shares the lock until its exec.
+      locked.unlockSync();
+    },
+  };
+}
+
+function identify(path: string): string | undefined {
+  try {
+    const { dev, ino } = Deno.statSync(path);
+    return `${dev}:${ino}`;
+  } catch (error) {
+    const { NotFound, NotADirectory } = Deno.errors;
+    if (error instanceof NotFound || error instanceof NotADirectory) return undefined;
+    throw error;
+  }
 }
 
 function list(directory: string): string[] | undefined {
@@ -84,35 +107,77 @@ function notADirectory(path: string): Error {
 }
 
 function makeDirectory(directory: string): void {
+  const parents: string[] = [];
+  // One that we may not read cannot be synced, nor do we ask to.
+  for (let path = directory; identify(path) === undefined && mayRead(dirname(path));) {
+    if (dirname(path) === path) break;
+    parents.push(path = dirname(path));
+  }
   try {
     Deno.mkdirSync(directory, { recursive: true });
   } catch (error) {
-    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    const { AlreadyExists, NotADirectory } = Deno.errors;
+    if (!(error instanceof AlreadyExists || error instanceof NotADirectory)) throw error;
     throw notADirectory(directory);
   }
-  // Any ancestor may be new. Those that we may not read cannot be synced, nor do we ask to.
-  for (let child = directory; dirname(child) !== child; child = dirname(child)) {
-    const path = dirname(child);
-    if (Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
+  for (const parent of parents) {
     try {
-      syncDirectory(path);
-    } catch {
-      // Some other owner's directory or file system, which this call did not change.
-      return;
+      syncDirectory(parent);
+    } catch (error) {
+      // A directory may let us add to it and not open it.
+      if (!((error as Error).cause instanceof Deno.errors.PermissionDenied)) throw error;
     }
   }
 }
 
+function mayRead(path: string): boolean {
+  return Deno.permissions.querySync({ name: "read", path }).state === "granted";
+}
+
 function syncDirectory(directory: string): void {
   if (!SYNCS_DIRECTORIES) return;
-  using handle = Deno.openSync(directory);
-  handle.syncSync();
+  using handle = openDirectory(directory);
+  try {
+    handle.syncSync();
+  } catch (error) {
+    acceptIfUnsupported(error);
+  }
 }
 
 async function syncDirectoryAsync(directory: string): Promise<void> {
   if (!SYNCS_DIRECTORIES) return;
-  using handle = Deno.openSync(directory);
-  await handle.sync();
+  using handle = openDirectory(directory);
+  await handle.sync().catch(acceptIfUnsupported);
+}
+
+function openDirectory(directory: string): Deno.FsFile {
+  try {
+    return Deno.openSync(directory);
+  } catch (error) {
+    throw ioError(`open "${directory}" to sync it`, error);
+  }
+}
+
+/** Some file systems, SMB and VirtualBox's among them, have no sync for directories, and say so. */
+function acceptIfUnsupported(error: unknown): void {
+  const { code, message } = error as Error & { code?: string };
+  const isUnsupported = code === "EINVAL" || message.includes("(os error 22)") ||
+    error instanceof Deno.errors.NotSupported;
+  if (!isUnsupported) throw error;
+}
+
+/** On Windows, a virus scanner that is looking at either file refuses a rename for a moment. */
+function rename(from: string, to: string): void {
+  for (const waitMs of RENAME_WAITS_MS) {
+    try {
+      return Deno.renameSync(from, to);
+    } catch (error) {
+      const { Busy, PermissionDenied } = Deno.errors;
+      if (!(error instanceof PermissionDenied || error instanceof Busy)) throw error;
+      sleepSync(waitMs);
+    }
+  }
+  Deno.renameSync(from, to);
 }
 
 function remove(path: string): void {
@@ -127,10 +192,19 @@ export const denoFileSystem: FileSystem = {
   open: (path, mode) => new DenoFile(Deno.openSync(path, OPEN_OPTIONS[mode])),
   lock,
   list,
+  identify,
   makeDirectory,
   syncDirectory,
   syncDirectoryAsync,
-  rename: (from, to) => Deno.renameSync(from, to),
+  rename,
   link: (from, to) => Deno.linkSync(from, to),
   remove,
 };
+
+/** The same, calling `onTransfer` before each read and write. */
+export function observedFileSystem(onTransfer: () => void): FileSystem {
+  return {
+    ...denoFileSystem,
+    open: (path, mode) => new DenoFile(Deno.openSync(path, OPEN_OPTIONS[mode]), onTransfer),
+  };
+}

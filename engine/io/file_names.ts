@@ -16,6 +16,17 @@ export function filePath(directory: string, kind: NumberedKind, number: number):
   return join(directory, fileName(kind, number));
 }
 
+/** The name of a store's file that `name` would be taken for by a disk that ignores letter case. */
+export function confusableName(name: string): string | undefined {
+  const lower = name.toLowerCase();
+  const isNumbered =
+    fileNumbers([lower], "log").length + fileNumbers([lower], "segment").length > 0;
+  const ours = isNumbered
+    ? lower
+    : [MANIFEST_NAME, NEXT_MANIFEST_NAME].find((own) => own.toLowerCase() === lower);
+  return ours === name ? undefined : ours;
+}
+
 /** The numbers of the files of one kind, ascending. Other names are none of the store's business. */
 export function fileNumbers(names: readonly string[], kind: NumberedKind): number[] {
   const numbers: number[] = [];

@@ -1,4 +1,4 @@
-import { DamageError } from "../errors.ts";
+import { DamageError, syncError } from "../errors.ts";
 
 /** An open file. Reads and writes may be short, as the operating system's are. */
 export interface File {
@@ -29,8 +29,11 @@ export interface FileSystem {
   lock(path: string, exclusive: boolean): Lock | undefined;
   /** The names in a directory, or `undefined` if there is no such directory. */
   list(directory: string): string[] | undefined;
+  /** Tells what is at `path` from any other file or directory. `undefined` if nothing is there. */
+  identify(path: string): string | undefined;
   /** Creates a directory and any missing parents, durably. */
   makeDirectory(directory: string): void;
+  /** These two fail with an `AmethystError` if, and only if, the sync was never attempted. */
   syncDirectory(directory: string): void;
   syncDirectoryAsync(directory: string): Promise<void>;
   /** Replaces `to` atomically. */
@@ -75,8 +78,17 @@ export function withFile<T>(
 export function createSynced(fileSystem: FileSystem, path: string, bytes: Uint8Array): void {
   withFile(fileSystem, path, "create", (file) => {
     writeFully(file, bytes, 0);
-    file.sync();
+    mustSync(path, () => file.sync());
   });
+}
+
+/** Runs a sync of `path`, and makes its failure a lasting one. */
+export function mustSync(path: string, sync: () => void): void {
+  try {
+    sync();
+  } catch (error) {
+    throw syncError(path, error);
+  }
 }
 
 /** For clearing up: a file that stays costs only space, and the next open removes it. */

@@ -10,20 +10,22 @@ import {
   withFile,
   writeFully,
 } from "../io/file_system.ts";
+import type { Home } from "../io/home.ts";
 import { MIB } from "../limits.ts";
 import { writeManifest } from "../metadata/manifest.ts";
 import type { CheckpointJob } from "./jobs.ts";
 
 /** The manifest comes last, so that a checkpoint that was cut short cannot pass for a whole one. */
-export function writeCheckpoint(job: CheckpointJob, fileSystem: FileSystem): void {
-  const { directory } = job;
+export function writeCheckpoint(job: CheckpointJob, fileSystem: FileSystem, home: Home): void {
+  const { target: directory } = job;
+  home.check();
   refuseIfUsed(fileSystem, directory);
   fileSystem.makeDirectory(directory);
   const lock = lockDirectory(fileSystem, directory, true);
   try {
     // Again, as another process may have been quicker to the lock.
     refuseIfUsed(fileSystem, directory);
-    fill(job, fileSystem);
+    fill(job, fileSystem, home);
   } finally {
     lock.release();
   }
@@ -37,8 +39,8 @@ function refuseIfUsed(fileSystem: FileSystem, directory: string): void {
   }
 }
 
-function fill(job: CheckpointJob, fileSystem: FileSystem): void {
-  const { source, directory } = job;
+function fill(job: CheckpointJob, fileSystem: FileSystem, home: Home): void {
+  const { directory: source, target: directory } = job;
   const made = [MANIFEST_NAME, NEXT_MANIFEST_NAME].map((name) => join(directory, name));
   const newPath = (kind: "log" | "segment", number: number): string => {
     made.push(filePath(directory, kind, number));
@@ -46,7 +48,7 @@ function fill(job: CheckpointJob, fileSystem: FileSystem): void {
   };
   try {
     for (const id of job.fileIds) {
-      linkOrCopy(fileSystem, filePath(source, "segment", id), newPath("segment", id));
+      linkOrCopy(home, filePath(source, "segment", id), newPath("segment", id));
     }
     for (const { number, bytes } of job.logs) {
       createSynced(fileSystem, newPath("log", number), bytes);

@@ -1,13 +1,12 @@
 /** Background jobs and their outcomes. They are plain data, so any thread can run them. */
 
-import type { DeletedRange } from "../keys/deleted_ranges.ts";
+import type { Address } from "../io/home.ts";
 import type { KeyRange } from "../keys/key_range.ts";
-import { AmethystError, DamageError, type ErrorCode, ioError } from "../errors.ts";
+import { AmethystError, DamageError, type ErrorCode, ioError, LastingError } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableSettings } from "../sstable/table_writer.ts";
 
-interface TableJob {
-  readonly directory: string;
+export interface TableJob extends Address {
   readonly fileId: number;
   readonly settings: TableSettings;
 }
@@ -15,11 +14,17 @@ interface TableJob {
 /** Writes a frozen memtable to one file. */
 export interface FlushJob extends TableJob {
   readonly type: "flush";
-  /** The memtable's arena, which is shared and not copied. */
-  readonly log: Uint8Array;
+  readonly logNumber: number;
+  readonly logBytes: number;
+  /**
+   * A copy of the memtable's arena, to use in place of its log. As a rule the log is read: a copy
+   * would hold up the caller, and memory that is shared with a Worker cannot be freed at will.
+   */
+  readonly log: Uint8Array | undefined;
   /** Where the newest entry of each key is. */
   readonly offsets: Uint32Array;
-  readonly deleted: DeletedRange[];
+  /** Where the range tombstones are. */
+  readonly rangeOffsets: Uint32Array;
 }
 
 export interface MergePart {
@@ -38,18 +43,16 @@ export interface MergeJob extends TableJob {
 }
 
 /** Replaces the manifest, if there is a new one, and only then removes files. */
-export interface CommitJob {
+export interface CommitJob extends Address {
   readonly type: "commit";
-  readonly directory: string;
   readonly manifest: Uint8Array | undefined;
   readonly remove: readonly string[];
 }
 
-/** Makes a store in `directory` of the files of the one in `source`. */
-export interface CheckpointJob {
+/** Makes a store in `target` of the files of this one. */
+export interface CheckpointJob extends Address {
   readonly type: "checkpoint";
-  readonly source: string;
-  readonly directory: string;
+  readonly target: string;
   readonly fileIds: readonly number[];
   readonly logs: readonly { readonly number: number; readonly bytes: Uint8Array }[];
   readonly manifest: Uint8Array;
@@ -62,6 +65,8 @@ export interface Failure {
   readonly code: ErrorCode;
   readonly message: string;
   readonly damage?: { readonly path: string; readonly problem: string };
+  /** Trying again is not safe. */
+  readonly isLasting?: boolean;
   /** The job did not fail: its Worker did. */
   readonly isLost?: boolean;
 }
@@ -81,12 +86,26 @@ const ACTIONS: Record<Job["type"], string> = {
 };
 
 export function toFailure(job: Job, cause: unknown): Failure {
-  const error = ioError(`${ACTIONS[job.type]} "${job.directory}"`, cause);
+  const directory = job.type === "checkpoint" ? job.target : job.directory;
+  const error = ioError(`${ACTIONS[job.type]} "${directory}"`, cause);
   const { code, message } = error;
-  if (!(error instanceof DamageError)) return { code, message };
+  if (!(error instanceof DamageError)) {
+    return { code, message, isLasting: error instanceof LastingError };
+  }
   return { code, message, damage: { path: error.path, problem: error.problem } };
 }
 
-export function toError({ code, message, damage }: Failure): AmethystError {
+/** The memory that belongs to the job alone, and so can move to a Worker without a copy. */
+export function transferables(job: Job): ArrayBuffer[] {
+  const arrays = job.type === "flush"
+    ? [job.offsets, job.log ?? []].flat()
+    : job.type === "checkpoint"
+    ? job.logs.map((log) => log.bytes)
+    : [];
+  return arrays.map(({ buffer }) => buffer as ArrayBuffer);
+}
+
+export function toError({ code, message, damage, isLasting }: Failure): AmethystError {
+  if (isLasting) return new LastingError(message);
   return damage ? new DamageError(damage.path, damage.problem) : new AmethystError(code, message);
 }

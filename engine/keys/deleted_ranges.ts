@@ -6,19 +6,18 @@ export interface DeletedRange extends KeyRange {
   readonly position: number;
 }
 
-/** Range tombstones, kept sorted and disjoint. Where two overlap, the later one wins. */
+/** Range tombstones, sorted and disjoint. Never changed, so views can share them. */
 export class DeletedRanges {
-  constructor(readonly ranges: DeletedRange[] = []) {}
+  constructor(readonly ranges: readonly DeletedRange[] = []) {}
 
-  add(range: KeyRange, position = 1): void {
+  /** These and `added`, which need not be sorted. Where two overlap, the later one wins. */
+  with(added: readonly DeletedRange[]): DeletedRanges {
+    const newer = flatten(added.filter((range) => !isEmpty(range)));
+    if (newer.length === 0) return this;
     const { ranges } = this;
-    const [first, last] = this.placesOverlapping(range);
-    const pieces: DeletedRange[] = [{ start: range.start, end: range.end, position }];
-    if (first < last) {
-      pieces.unshift({ ...ranges[first], end: range.start });
-      pieces.push({ ...ranges[last - 1], start: range.end });
-    }
-    ranges.splice(first, last - first, ...pieces.filter((piece) => !isEmpty(piece)));
+    const [first, last] = this.placesOverlapping(span(newer[0], newer[newer.length - 1]));
+    const changed = overlay(ranges.slice(first, last), newer);
+    return new DeletedRanges(ranges.slice(0, first).concat(changed, ranges.slice(last)));
   }
 
   /** The position of the tombstone over `key[start, end)`, or 0 if there is none. */
@@ -87,4 +86,36 @@ export class DeletedRanges {
     }
     return low;
   }
+}
+
+/** Sorts ranges and takes out their overlaps, as a merge sort would. */
+function flatten(ranges: DeletedRange[]): DeletedRange[] {
+  if (ranges.length < 2) return ranges;
+  const half = ranges.length >>> 1;
+  return overlay(flatten(ranges.slice(0, half)), flatten(ranges.slice(half)));
+}
+
+/** Lays one sorted, disjoint list over another, which it uses up. */
+function overlay(older: DeletedRange[], newer: DeletedRange[]): DeletedRange[] {
+  if (older.length === 0) return newer;
+  if (compareKeys(older[older.length - 1].end, newer[0].start) <= 0) return older.concat(newer);
+  if (compareKeys(newer[newer.length - 1].end, older[0].start) <= 0) return newer.concat(older);
+  const both: DeletedRange[] = [];
+  let place = 0;
+  for (const range of newer) {
+    for (; place < older.length; place++) {
+      const old = older[place];
+      if (compareKeys(old.end, range.start) <= 0) {
+        both.push(old);
+        continue;
+      }
+      if (compareKeys(range.end, old.start) <= 0) break;
+      if (compareKeys(old.start, range.start) < 0) both.push({ ...old, end: range.start });
+      if (compareKeys(old.end, range.end) <= 0) continue;
+      older[place] = { ...old, start: range.end };
+      break;
+    }
+    both.push(range);
+  }
+  return both.concat(older.slice(place));
 }

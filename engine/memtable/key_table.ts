@@ -1,7 +1,9 @@
-import { compareBytes, grown } from "../encoding/bytes.ts";
+import { compareBytes } from "../encoding/bytes.ts";
 import { hashKey } from "../encoding/hash.ts";
 import type { ComparisonCounter } from "../keys/key_index.ts";
+import { free } from "../memory/buffers.ts";
 import { ENTRY_HEADER_BYTES, keyEndOf } from "../wal/log_format.ts";
+import { NO_VERSION, Versions } from "./versions.ts";
 
 const MIN_KEYS = 64;
 /** The most entries that one call of `insert` takes. */
@@ -21,19 +23,21 @@ export class KeyTable {
   viewedBytes = 0;
   /** By key id: the offset of its newest entry. */
   offsets: Uint32Array;
-  /** By key id: where in `history` its previous version is, or 0. */
+  /** By key id: its previous version in `versions`. */
   private previous: Uint32Array;
-  /** Pairs of an overwritten entry's offset and the place of the version before that. */
-  private history: Uint32Array = new Uint32Array(MIN_KEYS);
-  private historyLength = 2;
+  private versions = new Versions();
   /** Pairs of a hash and a key id plus 1, probed linearly, at most half full. */
   private slots: Int32Array;
 
   constructor(expectedKeys = 0) {
-    const capacity = 2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, expectedKeys)));
+    const capacity = capacityFor(expectedKeys);
     this.offsets = new Uint32Array(capacity);
     this.previous = new Uint32Array(capacity);
     this.slots = new Int32Array(capacity * 4);
+  }
+
+  get memoryBytes(): number {
+    return 2 * this.offsets.byteLength + this.slots.byteLength + this.versions.memoryBytes;
   }
 
   /**
@@ -51,10 +55,19 @@ export class KeyTable {
 
   /** Empties the table, and keeps its memory. */
   clear(): void {
-    this.previous.fill(0, 0, this.count);
+    this.previous.fill(NO_VERSION, 0, this.count);
     this.slots.fill(0);
     this.count = this.viewedBytes = 0;
-    this.historyLength = 2;
+    this.versions = new Versions();
+  }
+
+  /** Gives back the memory that its keys do not need. */
+  trim(): void {
+    if (capacityFor(this.count) < this.offsets.length) this.resize(capacityFor(this.count));
+  }
+
+  free(): void {
+    [this.offsets, this.previous, this.slots].forEach(free);
   }
 
   /** The id of `key[0, length)`, or -1. */
@@ -73,20 +86,19 @@ export class KeyTable {
   /** The offset of a key's newest entry before `limit`, or 0 if it had none yet. */
   versionBefore(id: number, limit: number): number {
     const newest = this.offsets[id];
-    if (newest < limit) return newest;
-    for (let at = this.previous[id]; at !== 0; at = this.history[at + 1]) {
-      if (this.history[at] < limit) return this.history[at];
-    }
-    return 0;
+    return newest < limit ? newest : this.versions.before(this.previous[id], limit);
   }
 
   private insertOne(bytes: Uint8Array, offset: number, hash: number): void {
-    if (this.count === this.offsets.length) this.grow();
+    if (this.count === this.offsets.length) this.resize(2 * this.count);
     const start = offset + ENTRY_HEADER_BYTES;
     const slot = this.probe(bytes, bytes, start, keyEndOf(bytes, offset), hash);
     let id = this.slots[slot + 1] - 1;
     if (id >= 0) {
-      if (this.offsets[id] < this.viewedBytes) this.remember(id);
+      const replaced = this.offsets[id];
+      if (replaced < this.viewedBytes) {
+        this.previous[id] = this.versions.add(replaced, this.previous[id]);
+      }
     } else {
       id = this.count++;
       this.slots[slot] = hash;
@@ -116,19 +128,11 @@ export class KeyTable {
     }
   }
 
-  private remember(id: number): void {
-    if (this.historyLength === this.history.length) this.history = grown(this.history, 0);
-    this.history[this.historyLength] = this.offsets[id];
-    this.history[this.historyLength + 1] = this.previous[id];
-    this.previous[id] = this.historyLength;
-    this.historyLength += 2;
-  }
-
-  private grow(): void {
-    this.offsets = grown(this.offsets, 0);
-    this.previous = grown(this.previous, 0);
-    const old = this.slots;
-    const slots = this.slots = new Int32Array(old.length * 2);
+  private resize(capacity: number): void {
+    const { offsets, previous, slots: old, count } = this;
+    (this.offsets = new Uint32Array(capacity)).set(offsets.subarray(0, count));
+    (this.previous = new Uint32Array(capacity)).set(previous.subarray(0, count));
+    const slots = this.slots = new Int32Array(capacity * 4);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
@@ -137,5 +141,10 @@ export class KeyTable {
       slots[slot] = old[from];
       slots[slot + 1] = old[from + 1];
     }
+    [offsets, previous, old].forEach(free);
   }
+}
+
+function capacityFor(keys: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, keys)));
 }

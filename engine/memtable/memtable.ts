@@ -1,10 +1,9 @@
-import { DeletedRanges } from "../keys/deleted_ranges.ts";
+import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
 import { EntryView, EXPIRING_VALUE, RANGE_TOMBSTONE, TOMBSTONE } from "../entries/entry.ts";
 import { ExpiryTally } from "../entries/expiry_tally.ts";
 import type { ComparisonCounter } from "../keys/key_index.ts";
-import { isEmpty, restoredEnd } from "../keys/key_range.ts";
 import type { Arena } from "../wal/arena.ts";
-import { readEntry } from "../wal/log_format.ts";
+import { readEntry, toDeletedRange } from "../wal/log_format.ts";
 import { INSERT_ENTRIES, KeyTable } from "./key_table.ts";
 import { SortedRuns } from "./sorted_runs.ts";
 
@@ -27,7 +26,6 @@ export class Memtable {
   deadSkipped = 0;
   /** The view that shows every write, past and future. */
   readonly live: { memtable: Memtable; limit: number; deleted: DeletedRanges };
-  private deletedIsShared = false;
   private readonly order = new SortedRuns();
 
   /** `keys` must be empty. */
@@ -42,10 +40,11 @@ export class Memtable {
   /** Indexes the entries in `arena[start, end)`. */
   apply(start: number, end: number): void {
     const { bytes } = this.arena;
+    let deleted: DeletedRange[] | undefined;
     let count = 0;
     for (let at = start; at < end; this.entryCount++) {
       const next = readEntry(bytes, at, scratch);
-      if (scratch.kind === RANGE_TOMBSTONE) this.deleteRange(scratch, at);
+      if (scratch.kind === RANGE_TOMBSTONE) (deleted ??= []).push(toDeletedRange(scratch, at));
       else gathered[count++] = at;
       if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
       if (scratch.kind === EXPIRING_VALUE) this.expiry.add(scratch.expiresAtMs, next - at);
@@ -55,11 +54,11 @@ export class Memtable {
         count = 0;
       }
     }
+    if (deleted !== undefined) this.live.deleted = this.live.deleted.with(deleted);
   }
 
   /** The view of this moment. */
   freezeView(): MemtableView {
-    this.deletedIsShared = true;
     this.keys.viewedBytes = this.arena.length;
     return { memtable: this, limit: this.arena.length, deleted: this.live.deleted };
   }
@@ -68,13 +67,10 @@ export class Memtable {
     return this.order.covering(this.arena.bytes, this.keys.offsets, this.keys.count);
   }
 
-  private deleteRange(entry: EntryView, position: number): void {
-    const end = restoredEnd(entry.bytes.slice(entry.valueStart, entry.valueEnd));
-    const range = { start: entry.copyKey(), end };
-    if (isEmpty(range)) return;
-    if (this.deletedIsShared) this.live.deleted = new DeletedRanges([...this.live.deleted.ranges]);
-    this.deletedIsShared = false;
-    this.live.deleted.add(range, position);
+  /** Gives back its memory. Nothing may be read afterwards. */
+  free(): void {
+    this.arena.free();
+    this.keys.free();
   }
 }
 

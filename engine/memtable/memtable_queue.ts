@@ -3,10 +3,18 @@ import { Arena } from "../wal/arena.ts";
 import { KeyTable } from "./key_table.ts";
 import { Memtable, type MemtableView } from "./memtable.ts";
 
+/** With this many memtables frozen, the active one has to wait. */
+export const MAX_FROZEN = 2;
 /** Every get and scan searches a memtable's range tombstones, so their number is bounded too. */
 const MAX_DELETED_RANGES = 4096;
 /** A memtable is frozen after the write that fills it, which this leaves room for. */
 const ARENA_SLACK_BYTES = 4 * MIB;
+
+/** How far callers that do not await may overfill the memtable before the thread is blocked. */
+const OVERFILL_BYTES = 8 * MIB;
+const OVERFILL_RANGES = 3 * MAX_DELETED_RANGES;
+/** Logs up to this size replay in a few milliseconds, and do not deserve a file of their own. */
+const SHORT_LOG = { bytes: MIB, entries: 8192 };
 
 export interface MemtableLimits {
   readonly memtableBytes: number;
@@ -14,7 +22,7 @@ export interface MemtableLimits {
 }
 
 export function allocateArena({ memtableBytes }: MemtableLimits): Arena {
-  return Arena.allocate(memtableBytes + Math.min(ARENA_SLACK_BYTES, memtableBytes));
+  return new Arena(memtableBytes + Math.min(ARENA_SLACK_BYTES, memtableBytes));
 }
 
 /** The memtable that takes writes, and the frozen ones that wait for their flush. */
@@ -22,7 +30,9 @@ export class MemtableQueue {
   /** Newest first, as reads want them. */
   views: readonly MemtableView[];
   /** The memory of flushed memtables is reused: fresh memory costs a page fault for every 4 KiB. */
-  private readonly spares: { readonly bytes: Uint8Array; readonly keys: KeyTable }[] = [];
+  private readonly spares: Memtable[] = [];
+  /** Flushed, and perhaps still read through a view. */
+  private retired: Memtable[] = [];
 
   /** `memtables` go from oldest to newest. */
   constructor(memtables: readonly Memtable[], private readonly limits: MemtableLimits) {
@@ -45,6 +55,23 @@ export class MemtableQueue {
     return this.views.reduce((sum, view) => sum + view.memtable.arena.length, 0);
   }
 
+  /** All the memory that memtables take, be they live, spare or kept for a reader. */
+  get memoryBytes(): number {
+    return this.all.reduce((sum, { arena, keys }) => sum + arena.memoryBytes + keys.memoryBytes, 0);
+  }
+
+  /** Whether there is too little to be worth a flush that nothing else calls for. */
+  get isShort(): boolean {
+    const entries = this.views.reduce((sum, view) => sum + view.memtable.entryCount, 0);
+    return this.bytes <= SHORT_LOG.bytes && entries <= SHORT_LOG.entries;
+  }
+
+  get isOverfull(): boolean {
+    const { arena, live } = this.active;
+    return arena.length > this.limits.memtableBytes + OVERFILL_BYTES ||
+      live.deleted.ranges.length > MAX_DELETED_RANGES + OVERFILL_RANGES;
+  }
+
   /** How full the active memtable is: at 1 it is due to be frozen. */
   get fill(): number {
     const { arena, entryCount, live } = this.active;
@@ -58,19 +85,45 @@ export class MemtableQueue {
 
   /** Freezes the active memtable, if `startLog` manages to start the next one's log. */
   freeze(startLog: (arena: Arena) => boolean): void {
-    const spare = this.spares.pop();
-    const arena = spare === undefined ? allocateArena(this.limits) : new Arena(spare.bytes);
+    const { active } = this;
+    const spare = this.spares.at(-1);
+    spare?.arena.clear();
+    const arena = spare?.arena ?? allocateArena(this.limits);
     if (!startLog(arena)) return;
-    const keys = spare?.keys ?? new KeyTable(this.active.keys.count);
-    spare?.keys.clear();
-    this.views = [new Memtable(this.active.logNumber + 1, arena, keys).live, ...this.views];
+    this.spares.pop()?.keys.clear();
+    const keys = spare?.keys ?? new KeyTable(this.fill >= 1 ? active.keys.count : 0);
+    this.views = [new Memtable(active.logNumber + 1, arena, keys).live, ...this.views];
   }
 
-  /** Drops the oldest memtable, now flushed. Its memory is reused unless a reader has it. */
-  retireOldest(isPinned: boolean): void {
-    const { arena: { bytes }, keys } = this.oldest;
+  /** Drops the oldest memtable, now flushed. Its memory waits for `reclaim`. */
+  retireOldest(): void {
+    this.retired.push(this.oldest);
     this.views = this.views.slice(0, -1);
-    const isOversized = bytes.length > 2 * this.limits.memtableBytes + ARENA_SLACK_BYTES;
-    if (!isPinned && !isOversized) this.spares.push({ bytes, keys });
+  }
+
+  /** Takes back the memory of flushed memtables, except those that readers have `pinned`. */
+  reclaim(pinned: ReadonlySet<Memtable>): void {
+    for (const memtable of this.retired.filter((one) => !pinned.has(one))) {
+      const isOversized = memtable.arena.length > 2 * this.limits.memtableBytes + ARENA_SLACK_BYTES;
+      if (isOversized || this.spares.length + this.frozenCount >= MAX_FROZEN) memtable.free();
+      else this.spares.push(memtable);
+    }
+    this.retired = this.retired.filter((memtable) => pinned.has(memtable));
+  }
+
+  /** Gives back the memory that is kept only to speed up further writes. */
+  trim(pinned: ReadonlySet<Memtable>): void {
+    for (const spare of this.spares.splice(0)) spare.free();
+    if (!pinned.has(this.active)) this.active.arena.trim();
+    this.active.keys.trim();
+  }
+
+  /** Gives back all memory. Nothing may be read afterwards. */
+  free(): void {
+    for (const memtable of this.all) memtable.free();
+  }
+
+  private get all(): Memtable[] {
+    return [...this.views.map((view) => view.memtable), ...this.spares, ...this.retired];
   }
 }

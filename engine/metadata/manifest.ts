@@ -17,7 +17,7 @@ import { ByteReader, ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
 import { decodeFileHeader, encodeFileHeader, FILE_HEADER_BYTES } from "../io/file_header.ts";
 import { MANIFEST_NAME, NEXT_MANIFEST_NAME } from "../io/file_names.ts";
-import { createSynced, type FileSystem, readFully, withFile } from "../io/file_system.ts";
+import { createSynced, type FileSystem, mustSync, readFully, withFile } from "../io/file_system.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { Strategy } from "../types.ts";
 import type { LogPosition } from "../wal/log_writer.ts";
@@ -100,7 +100,7 @@ export function writeManifest(fileSystem: FileSystem, directory: string, bytes: 
   fileSystem.remove(next);
   createSynced(fileSystem, next, bytes);
   fileSystem.rename(next, join(directory, MANIFEST_NAME));
-  fileSystem.syncDirectory(directory);
+  mustSync(directory, () => fileSystem.syncDirectory(directory));
 }
 
 function list<T>(reader: ByteReader, readItem: (reader: ByteReader) => T): T[] {

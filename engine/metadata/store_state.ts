@@ -1,6 +1,6 @@
 import { closedError } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
-import type { FileSystem } from "../io/file_system.ts";
+import type { Home } from "../io/home.ts";
 import type { MemtableQueue } from "../memtable/memtable_queue.ts";
 import type { Settings } from "../arguments/options.ts";
 import type { TableCache } from "../sstable/table_cache.ts";
@@ -14,7 +14,7 @@ export interface StoreState {
   readonly directory: string;
   readonly storeId: number;
   readonly settings: Settings;
-  readonly fileSystem: FileSystem;
+  readonly fileSystem: Home;
   readonly clock: Clock;
   readonly memtables: MemtableQueue;
   readonly tracker: Tracker;

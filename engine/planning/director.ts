@@ -3,14 +3,23 @@ import { type KeyRange, overlaps } from "../keys/key_range.ts";
 import { MIB } from "../limits.ts";
 import { type Layout, type Segment, totalBytes, type Zone } from "../metadata/layout.ts";
 import type { Tracker } from "../metadata/tracker.ts";
-import { exceedsSpaceCap, leveledRun, overlapCapRun, type Run, tieredRun } from "./rules.ts";
+import {
+  exceedsSpaceCap,
+  leveledRun,
+  MAX_OVERLAP,
+  overlapCapRun,
+  type Run,
+  tieredRun,
+} from "./rules.ts";
 
 /** A merge takes zones until it has this much to read, and writes one file. */
 const MERGE_BYTES = 32 * MIB;
 /** Files are rewritten for their dead parts once those add this much to the store. */
 const MAX_STRANDED_SHARE = 1 / 4;
 /** Neighbours below this share of the target size are merged, so that files do not multiply. */
-const CRUMB_SHARE = 1 / 16;
+const SMALL_SHARE = 1 / 16;
+/** `compact` gets at least one merge in this many, so that it ends however hard writers press. */
+const REQUEST_TURN = 4;
 
 /** What a merge takes from one zone. */
 export interface Pick extends Run {
@@ -31,6 +40,8 @@ export class Director {
   /** Files that a merge found damaged. Merges go on above them, and leave them be. */
   readonly damaged = new Set<number>();
 
+  private mergesSinceRequested = 0;
+
   constructor(private readonly tracker: Tracker, private readonly controller: Controller) {}
 
   /** The picks of the most urgent merge, in key order; none if nothing is due. */
@@ -38,15 +49,25 @@ export class Director {
     const { layout } = this.tracker;
     const inEachZone = (choose: (zone: Zone) => Pick | undefined) => (): Pick[] =>
       layout.zones.flatMap((zone) => (zone.segments.length > 0 && choose(zone)) || []);
+    const requested = inEachZone((zone) => this.requested(zone));
+    const yieldsToWriters = this.requests.size > 0 && this.mergesSinceRequested + 1 < REQUEST_TURN;
     const planners = [
-      inEachZone((zone) => this.requested(zone)),
+      // Writers are soon held back by a zone that is over the cap.
+      inEachZone((zone) =>
+        yieldsToWriters && zone.segments.length > MAX_OVERLAP
+          ? this.routine(zone, nowMs)
+          : undefined
+      ),
+      requested,
       inEachZone((zone) => this.flagged(zone, monotonicMs) ?? this.routine(zone, nowMs)),
-      () => this.crumbs(layout),
+      () => this.smallNeighbours(layout),
       () => this.stranded(layout),
     ];
     for (const planner of planners) {
       const picks = planner();
-      if (picks.length > 0) return oneMerge(picks);
+      if (picks.length === 0) continue;
+      this.mergesSinceRequested = planner === requested ? 0 : this.mergesSinceRequested + 1;
+      return oneMerge(picks);
     }
     return [];
   }
@@ -99,13 +120,13 @@ export class Director {
   }
 
   /** Small neighbours, which become one zone once they share a file. */
-  private crumbs({ zones }: Layout): Pick[] {
-    const mostBytes = this.tracker.targetZoneBytes * CRUMB_SHARE;
-    const isCrumb = (zone: Zone | undefined, like: Zone): boolean =>
+  private smallNeighbours({ zones }: Layout): Pick[] {
+    const mostBytes = this.tracker.targetZoneBytes * SMALL_SHARE;
+    const isSmall = (zone: Zone | undefined, like: Zone): boolean =>
       zone !== undefined && zone.segments.length > 0 && zone.bytes < mostBytes &&
       zone.strategy === like.strategy && this.isSound(zone);
     const isPaired = (zone: Zone, i: number): boolean =>
-      isCrumb(zone, zone) && (isCrumb(zones[i - 1], zone) || isCrumb(zones[i + 1], zone));
+      isSmall(zone, zone) && (isSmall(zones[i - 1], zone) || isSmall(zones[i + 1], zone));
     return zones.filter(isPaired).flatMap((zone) => this.whole(zone) ?? []);
   }
 

@@ -6,6 +6,7 @@ import { ALL_KEYS } from "../keys/key_range.ts";
 import { AmethystError, DamageError, invalidArgument } from "../errors.ts";
 import { decodeFileHeader, FILE_HEADER_BYTES, isTornHeader } from "../io/file_header.ts";
 import {
+  confusableName,
   fileNumbers,
   filePath,
   MANIFEST_NAME,
@@ -50,6 +51,23 @@ export function holdsStore(
     );
   }
   return false;
+}
+
+/** Throws if writing one of the store's files would overwrite another's, of another letter case. */
+export function refuseConfusableNames(
+  fileSystem: FileSystem,
+  directory: string,
+  names: readonly string[],
+): void {
+  for (const name of names) {
+    const ours = confusableName(name);
+    if (ours === undefined || names.includes(ours)) continue;
+    if (fileSystem.identify(join(directory, ours)) === undefined) continue;
+    throw invalidArgument(
+      `Cannot keep a store in "${directory}": its disk ignores letter case, so the store's ` +
+        `"${ours}" would overwrite "${name}". Move that file, or name another directory.`,
+    );
+  }
 }
 
 export function noStoreError(directory: string): Error {

@@ -2,6 +2,7 @@ import type { Clock } from "../io/clock.ts";
 import { lockDirectory } from "../io/directory_lock.ts";
 import { fileNumbers } from "../io/file_names.ts";
 import type { FileSystem, Lock } from "../io/file_system.ts";
+import { addressOf, Home } from "../io/home.ts";
 import { SegmentFiles } from "../io/segment_files.ts";
 import { MemtableQueue } from "../memtable/memtable_queue.ts";
 import { type Manifest, readManifest } from "../metadata/manifest.ts";
@@ -17,6 +18,7 @@ import {
   createStore,
   holdsStore,
   noStoreError,
+  refuseConfusableNames,
   removeLeftovers,
 } from "./directory.ts";
 import { mendLogs, type Replay, replayLogs } from "./replay.ts";
@@ -32,14 +34,18 @@ export interface Recovered {
 export function recover(
   directory: string,
   settings: Settings,
-  fileSystem: FileSystem,
+  system: FileSystem,
   clock: Clock,
 ): Recovered {
   const isWriter = !settings.readOnly;
-  const list = (): string[] => fileSystem.list(directory) ?? [];
-  if (isWriter) fileSystem.makeDirectory(directory);
-  const lock = lockDirectory(fileSystem, directory, isWriter);
+  const list = (): string[] => system.list(directory) ?? [];
+  if (isWriter) {
+    system.makeDirectory(directory);
+    refuseConfusableNames(system, directory, list());
+  }
+  const lock = lockDirectory(system, directory, isWriter);
   try {
+    const fileSystem = new Home(system, addressOf(system, directory));
     if (!holdsStore(fileSystem, directory, list())) {
       if (!isWriter) throw noStoreError(directory);
       createStore(fileSystem, directory);
@@ -95,10 +101,10 @@ function assemble(
   };
 }
 
-function resumeLog({ fileSystem, directory, storeId }: StoreState, { kept }: Replay): LogWriter {
+function resumeLog({ fileSystem, storeId }: StoreState, { kept }: Replay): LogWriter {
   const { path, memtable: { logNumber: number, arena }, syncedBytes } = kept[kept.length - 1];
   const file = fileSystem.open(path, "update");
-  const log = new LogWriter(fileSystem, directory, storeId, { number, file, arena });
+  const log = new LogWriter(fileSystem, storeId, { number, file, arena });
   if (arena.length > syncedBytes + SYNC_MARK_RECORD_BYTES) log.markSynced();
   return log;
 }

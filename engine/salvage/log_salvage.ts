@@ -62,8 +62,10 @@ function salvageLog(source: Source, number: number, doubts: Doubts): Memtable | 
 }
 
 function load(file: File, path: string): Arena {
-  const arena = Arena.allocate(Math.min(file.size(), MAX_LOG_BYTES));
-  arena.length = arena.bytes.length;
+  const length = Math.min(file.size(), MAX_LOG_BYTES);
+  const arena = new Arena(length);
+  arena.reserve(length);
+  arena.length = length;
   for (let at = 0; at < arena.length; at += CHUNK_BYTES) {
     try {
       readFully(file, path, arena.bytes.subarray(at, at + CHUNK_BYTES), at);

@@ -1,24 +1,21 @@
-import type { AmethystError } from "../errors.ts";
 import { filePath } from "../io/file_names.ts";
 import { encodeManifest } from "../metadata/manifest.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { runJob } from "../jobs/executor.ts";
 import type { JobSlot } from "./job_slot.ts";
-import { type CommitJob, type Outcome, toError } from "../jobs/jobs.ts";
+import type { CommitJob, Failure, Outcome } from "../jobs/jobs.ts";
 
 interface Commit {
   readonly job: CommitJob;
   readonly done: (outcome: Outcome) => void;
 }
 
-/** Brings the manifest up to the layout, and then removes the files that nothing needs. */
+/**
+ * Brings the manifest up to the layout, and then removes the files that nothing needs. After a
+ * failure either manifest may be on disk, so no file is removed until a later one has replaced it.
+ */
 export class Committer {
-  /**
-   * Set for good once a manifest could not be written. Either manifest may then be on disk, so no
-   * file is removed until recovery has seen which.
-   */
-  failure: AmethystError | undefined;
   /** The first log according to the manifest on disk. */
   firstLog: number;
   /** The version of the layout that the manifest on disk holds. */
@@ -39,13 +36,13 @@ export class Committer {
   }
 
   /** The last commit, on this thread. `recordsLog` asks for one just to say how long the log is. */
-  finish(recordsLog: boolean): void {
+  finish(recordsLog: boolean): Failure | undefined {
     const commit = this.prepare(recordsLog);
-    commit?.done(runJob(commit.job, this.state.fileSystem, this.state.clock));
+    return commit && runJob(commit.job, this.state.fileSystem, this.state.clock).failure;
   }
 
   private prepare(isForced: boolean): Commit | undefined {
-    const { tracker, tables, directory, storeId } = this.state;
+    const { tracker, tables, directory, storeId, fileSystem } = this.state;
     const { version, firstLog, layout } = tracker;
     const isBehind = isForced || version !== this.version;
     const unused = this.unusedFiles();
@@ -58,16 +55,12 @@ export class Committer {
     const { synced } = this.log;
     const manifest = isBehind ? encodeManifest({ storeId, firstLog, synced, layout }) : undefined;
     const done = ({ failure }: Outcome): void => {
-      if (failure === undefined) {
-        [this.version, this.firstLog] = [version, firstLog];
-        for (const id of unused) tracker.obsolete.delete(id);
-        this.log.forgetBefore(firstLog);
-      } else if (!failure.isLost) {
-        const message = `${failure.message}. Writes are refused until the store is reopened.`;
-        this.failure = toError({ code: "IO", message });
-      }
+      if (failure !== undefined) return;
+      [this.version, this.firstLog] = [version, firstLog];
+      for (const id of unused) tracker.obsolete.delete(id);
+      this.log.forgetBefore(firstLog);
     };
-    return { job: { type: "commit", directory, manifest, remove }, done };
+    return { job: { type: "commit", ...fileSystem.address, manifest, remove }, done };
   }
 
   private unusedFiles(): number[] {

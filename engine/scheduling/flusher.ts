@@ -17,6 +17,8 @@ const FLUSH_OVERHEAD_BYTES = 2_000_000;
 /** Flushes frozen memtables, oldest first, and lays their files on the layout. */
 export class Flusher {
   private shrunk = { state: "", bytes: 0 };
+  /** A log whose flush has failed. Further tries get a copy of its arena instead. */
+  private copiedLog = 0;
 
   constructor(private readonly state: StoreState, readonly slot: JobSlot) {}
 
@@ -24,13 +26,21 @@ export class Flusher {
     const { memtables } = this.state;
     if (memtables.frozenCount === 0 || !this.slot.isFree) return;
     const memtable = memtables.oldest;
+    const positions = memtable.live.deleted.ranges.map((range) => range.position);
     this.slot.run({
       type: "flush",
       ...newTable(this.state),
-      log: memtable.arena.view(),
+      logNumber: memtable.logNumber,
+      logBytes: memtable.arena.length,
+      log: this.copiedLog === memtable.logNumber ? memtable.arena.view().slice() : undefined,
       offsets: memtable.keys.offsets.slice(0, memtable.keys.count),
-      deleted: memtable.live.deleted.ranges,
-    }, ({ file, failure }) => failure ?? this.install(memtable, file));
+      rangeOffsets: Uint32Array.from(new Set(positions)).sort(),
+    }, ({ file, failure }) => {
+      if (failure === undefined) return this.install(memtable, file);
+      // The memtable is whole whatever has happened to its log, so that is no reason to wait.
+      if (this.copiedLog !== memtable.logNumber && failure.damage) this.slot.reset();
+      if (!failure.isLost) this.copiedLog = memtable.logNumber;
+    });
   }
 
   /** Whether scans have lost more to the active memtable's dead entries than a flush would take. */
@@ -80,7 +90,8 @@ export class Flusher {
     const ranges = memtable.live.deleted.coalesced().map((range) => ({ ...range, position: 1 }));
     const strategy = settings.strategy === "leveled" ? "leveled" : "tiered";
     tracker.addFlush(file, new DeletedRanges(ranges), strategy);
-    memtables.retireOldest(pins.memtables().has(memtable));
+    memtables.retireOldest();
+    memtables.reclaim(pins.memtables());
     totals.flushes++;
     totals.flushBytes += file?.bytes ?? 0;
   }

@@ -56,13 +56,13 @@ export async function checkpoint(state: StoreState, runner: JobRunner, to: strin
   const { layout, memtables } = pin.view;
   const logs = memtables.toReversed().map(({ memtable, limit }) => ({
     number: memtable.logNumber,
-    bytes: memtable.arena.bytes.subarray(0, limit),
+    bytes: memtable.arena.bytes.slice(0, limit),
   }));
   const synced = { log: memtables[0].memtable.logNumber, bytes: memtables[0].limit };
   const job: CheckpointJob = {
     type: "checkpoint",
-    source: state.directory,
-    directory: resolve(to),
+    ...state.fileSystem.address,
+    target: resolve(to),
     fileIds: [...layout.files.keys()],
     logs,
     manifest: encodeManifest({ storeId: state.storeId, firstLog: logs[0].number, synced, layout }),

@@ -1,6 +1,7 @@
 import { Controller } from "../adaptive/controller.ts";
 import type { Prices } from "../adaptive/prices.ts";
-import type { AmethystError } from "../errors.ts";
+import { type AmethystError, LastingError } from "../errors.ts";
+import { MAX_FROZEN } from "../memtable/memtable_queue.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { Committer } from "./committer.ts";
@@ -11,8 +12,7 @@ import type { JobRunner } from "../workers/runner.ts";
 import { type Condition, Waiters } from "./waiters.ts";
 import { WriteSampler } from "./write_sampler.ts";
 
-/** With this many memtables frozen, or segments overlapping, the active memtable has to wait. */
-export const MAX_FROZEN = 2;
+/** With this many segments overlapping, the active memtable has to wait. */
 export const STOP_OVERLAP = 36;
 
 /** The controller ticks after this many operations or this long, whichever comes first. */
@@ -22,6 +22,8 @@ export const TICK_MS = 250;
 const PREPARE_FILL = 1 / 4;
 /** How often the log is synced, and expiry looked for. */
 const CHORES_MS = 1000;
+/** With no write for this long, a store gives back the memory that only writes need. */
+const IDLE_MS = 1500;
 
 /** Decides when memtables are frozen and when each kind of background job starts. */
 export class Scheduler {
@@ -39,6 +41,9 @@ export class Scheduler {
   private operations = 0;
   private tickedAtMs: number;
   private choresAtMs: number;
+  /** The newest write that a tick has seen, and when. */
+  private lastWrite = { log: 0, entries: 0, atMs: 0 };
+  private lasting: AmethystError | undefined;
 
   constructor(
     private readonly state: StoreState,
@@ -54,9 +59,14 @@ export class Scheduler {
     this.tickedAtMs = this.choresAtMs = state.clock.monotonicMs();
   }
 
-  /** Set once the log or the manifest has failed. Nothing more is written until a reopen. */
+  /** Set once an fsync has failed or the directory is gone. Nothing more is written until a reopen. */
   get failure(): AmethystError | undefined {
-    return this.log.failure ?? this.committer.failure;
+    const cause = this.log.failure ?? this.state.fileSystem.failure ?? this.flusher.slot.failure ??
+      this.merger.slot.failure ?? this.committer.slot.failure;
+    return cause && (this.lasting ??= new LastingError(
+      `${cause.message}. Writes are refused until the store is reopened.`,
+      { cause },
+    ));
   }
 
   get canFreeze(): boolean {
@@ -67,7 +77,8 @@ export class Scheduler {
 
   /** What keeps memtables from reaching the disk, if anything does. */
   get flushError(): AmethystError | undefined {
-    return this.failure ?? this.flusher.slot.error ?? this.committer.slot.error ??
+    return this.failure ?? this.log.rotationError ?? this.flusher.slot.error ??
+      this.committer.slot.error ??
       (this.overlap >= STOP_OVERLAP ? this.merger.slot.error : undefined);
   }
 
@@ -149,23 +160,33 @@ export class Scheduler {
     this.tickedAtMs = clock.monotonicMs();
     this.sampler.charge(memtables.active, tracker.layout);
     this.controller.observe(tracker.layout.zones, ticks);
-    if (this.log.dirty && memtables.fill >= PREPARE_FILL) this.runner.prepare("flush");
+    const { logNumber: log, entryCount: entries } = memtables.active;
+    if (entries > 0 && (log !== this.lastWrite.log || entries !== this.lastWrite.entries)) {
+      this.lastWrite = { log, entries, atMs: this.tickedAtMs };
+      // Workers are kept while writes go on, as starting one again would block them.
+      this.runner.prepare(this.state.directory, memtables.fill >= PREPARE_FILL);
+    }
     if (this.flusher.slowsScans(this.controller.costs)) this.requestFlush();
     return this.merger.switchInPlace();
   }
 
   private doChores(): void {
     this.choresAtMs = this.tickedAtMs;
-    // A failure is kept by the log, and reported by the next write or by `close`.
-    if (this.log.dirty) this.log.sync().catch(() => {});
-    // Not while writes go on, as starting a Worker again would block them.
-    else this.runner.rest();
-    if (this.flusher.holdsBackSpace()) this.requestFlush();
+    const { memtables, pins } = this.state;
+    // A failed fsync is kept by the log, and reported by the next write or by `close`.
+    if (this.log.dirty && this.log.failure === undefined) this.log.sync().catch(() => {});
+    this.runner.rest();
+    const pinned = pins.memtables();
+    memtables.reclaim(pinned);
+    const isIdle = this.tickedAtMs - this.lastWrite.atMs >= IDLE_MS;
+    if (isIdle) memtables.trim(pinned);
+    if ((isIdle && !memtables.isShort) || this.flusher.holdsBackSpace()) this.requestFlush();
   }
 
   private freeze(): void {
-    const { memtables, tracker } = this.state;
+    const { memtables, tracker, pins } = this.state;
     this.sampler.charge(memtables.active, tracker.layout);
+    memtables.reclaim(pins.memtables());
     memtables.freeze((arena) => this.log.rotate(arena));
   }
 }

@@ -8,7 +8,7 @@
  */
 
 import { compareBytes, compareKeys, copyBytes } from "../encoding/bytes.ts";
-import { DeletedRanges } from "../keys/deleted_ranges.ts";
+import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
 import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../keys/key_index.ts";
 import { isEmpty, type KeyRange } from "../keys/key_range.ts";
 import { ByteReader, ByteWriter } from "../encoding/serial.ts";
@@ -91,13 +91,13 @@ export class SparseIndex {
 }
 
 function readDeletedRanges(reader: ByteReader): DeletedRanges {
-  const deleted = new DeletedRanges();
+  const ranges: DeletedRange[] = [];
   for (let remaining = reader.count(); remaining > 0; remaining--) {
     const range = reader.range();
-    const previous = deleted.ranges.at(-1);
+    const previous = ranges.at(-1);
     const ascends = previous === undefined || compareKeys(previous.end, range.start) <= 0;
     reader.check(ascends && !isEmpty(range), "its range tombstones are out of order");
-    deleted.ranges.push({ ...range, position: 1 });
+    ranges.push({ ...range, position: 1 });
   }
-  return deleted;
+  return new DeletedRanges(ranges);
 }

@@ -13,6 +13,8 @@ import { readUint32, readUint48, writeUint32, writeUint48 } from "../encoding/by
 import { writeData } from "../encoding/data.ts";
 import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../entries/entry.ts";
 import { checksum, placeSeed } from "../encoding/hash.ts";
+import type { DeletedRange } from "../keys/deleted_ranges.ts";
+import { restoredEnd } from "../keys/key_range.ts";
 import type { Data } from "../types.ts";
 
 export const RECORD_HEADER_BYTES = 8;
@@ -50,6 +52,12 @@ export function readEntry(bytes: Uint8Array, at: number, entry: EntryView): numb
   if (entry.kind !== EXPIRING_VALUE) return valueEnd;
   entry.expiresAtMs = readUint48(bytes, valueEnd);
   return valueEnd + EXPIRY_BYTES;
+}
+
+/** The range of the range tombstone `entry`, which lies at `position` in its log. */
+export function toDeletedRange(entry: EntryView, position: number): DeletedRange {
+  const end = restoredEnd(entry.bytes.slice(entry.valueStart, entry.valueEnd));
+  return { start: entry.copyKey(), end, position };
 }
 
 export function keyEndOf(bytes: Uint8Array, at: number): number {

@@ -1,7 +1,8 @@
-import { type AmethystError, ioError } from "../errors.ts";
+import { type AmethystError, ioError, LastingError, syncError } from "../errors.ts";
 import { encodeFileHeader } from "../io/file_header.ts";
 import { filePath } from "../io/file_names.ts";
-import { type File, type FileSystem, writeFully } from "../io/file_system.ts";
+import { type File, removeIfPossible, writeFully } from "../io/file_system.ts";
+import type { Home } from "../io/home.ts";
 import type { Arena } from "./arena.ts";
 import { sealRecord, SYNC_MARK_RECORD_BYTES, writeSyncMark } from "./log_format.ts";
 
@@ -18,31 +19,36 @@ export interface OpenLog {
 }
 
 /**
- * Appends to the newest log, and syncs on behalf of all waiting writers at once. After any failure
- * it appends no more: what the file holds is then unknown, and only recovery can find out.
+ * Appends to the newest log, and syncs on behalf of all waiting writers at once. A failed write is
+ * mended from the arena by the next. A failed fsync cannot be, and ends all appending.
  */
 export class LogWriter {
-  failure: AmethystError | undefined;
+  /** Set for good by a failed fsync. */
+  failure: LastingError | undefined;
+  /** Why the next log could not be started. It stands until that succeeds. */
+  rotationError: AmethystError | undefined;
   /** Everything before this is durable. */
   synced: LogPosition;
-  /** Whether anything has been written since the last sync began. */
+  /** Whether anything has been written that no sync, finished or running, covers. */
   dirty = false;
   /** Earlier logs, still open because they are neither synced nor flushed. */
   private unsynced: OpenLog[] = [];
   private directoryIsDirty = false;
-  /** The bytes at the end of the arena that the file does not have yet. */
-  private heldBytes = 0;
-  private runningSync: Promise<void> | undefined;
+  /** How much of the arena the file surely has. */
+  private writtenBytes: number;
+  /** The last failed write. Until it is mended, the file may have part of a record at its end. */
+  private tear: { readonly error: AmethystError; isMended: boolean } | undefined;
+  private runningSync: Promise<void> = Promise.resolve();
   private nextSync: Promise<void> | undefined;
 
   /** `current` must be synced to its end. */
   constructor(
-    private readonly fileSystem: FileSystem,
-    private readonly directory: string,
+    private readonly home: Home,
     private readonly storeId: number,
     private current: OpenLog,
   ) {
-    this.synced = { log: current.number, bytes: current.arena.length };
+    this.writtenBytes = current.arena.length;
+    this.synced = { log: current.number, bytes: this.writtenBytes };
   }
 
   /** Seals the record encoded from the arena's length to `end`, and hands it to the system. */
@@ -53,30 +59,38 @@ export class LogWriter {
 
   /** Like `append`, for a caller who will `sync`: concurrent writers then share the write too. */
   appendSoon(end: number): void {
-    const start = this.seal(end);
-    this.current.arena.length = end;
+    const { arena } = this.current;
+    // Records must not pile up in memory behind a file that takes none.
+    if (this.tear?.isMended === false) return this.append(end);
+    this.seal(end);
+    if (this.writtenBytes === arena.length) queueMicrotask(() => this.writeHeld());
+    arena.length = end;
     this.dirty = true;
-    if (this.heldBytes === 0) queueMicrotask(() => this.writeHeld());
-    this.heldBytes += end - start;
   }
 
-  /** Starts the next log, in an empty arena. Returns false, with `failure` set, if it cannot. */
+  /** Starts the next log, in an empty arena. Returns false, with `rotationError`, if it cannot. */
   rotate(arena: Arena): boolean {
-    if (!this.writeHeld()) return false;
     const number = this.current.number + 1;
+    const path = this.path(number);
+    const isRetry = this.rotationError !== undefined;
+    if ((this.rotationError = this.writeHeld()) !== undefined) return false;
     const previousBytes = this.current.arena.length;
     arena.append(encodeFileHeader("log", { storeId: this.storeId, number, previousBytes }));
     let file: File | undefined;
     try {
-      file = this.fileSystem.open(filePath(this.directory, "log", number), "create");
+      if (isRetry) this.home.remove(path);
+      file = this.home.open(path, "create");
       writeFully(file, arena.view(), 0);
     } catch (error) {
       file?.close();
-      this.fail("create", number, error);
+      // One that stays has no record, so recovery drops it or finds it empty.
+      removeIfPossible(this.home, path);
+      this.rotationError = ioError(`create "${path}"`, error);
       return false;
     }
     this.unsynced.push(this.current);
     this.current = { number, file, arena };
+    this.writtenBytes = arena.length;
     this.directoryIsDirty = true;
     return true;
   }
@@ -89,27 +103,28 @@ export class LogWriter {
   }
 
   /**
-   * Resolves once everything appended so far is durable. After a failed write it rejects, but still
-   * syncs the acknowledged writes before that. After a failed sync, `runningSync` stays rejected.
+   * Resolves once everything appended so far is durable. If some of it cannot be written, it
+   * rejects, but still syncs the acknowledged writes before that.
    */
   sync(): Promise<void> {
-    if (!this.dirty) return this.runningSync ?? Promise.resolve();
+    if (!this.dirty) return this.runningSync;
     // A sync that is already running may miss this write, so it joins the one after.
-    return this.nextSync ??= (this.runningSync ?? Promise.resolve()).then(() => {
+    const start = (): Promise<void> => {
       this.nextSync = undefined;
       return this.runningSync = this.syncNow();
-    });
+    };
+    return this.nextSync ??= this.runningSync.then(start, start);
   }
 
   /** Vouches for the synced bytes, so that recovery can tell damage to them from a torn tail. */
   markSynced(): void {
     const { arena, number } = this.current;
-    if (this.synced.log !== number || this.failure !== undefined) return;
+    if (this.synced.log !== number) return;
     arena.reserve(SYNC_MARK_RECORD_BYTES);
     try {
       this.write(writeSyncMark(arena.bytes, arena.length, this.synced.bytes));
     } catch {
-      // The writes before the mark are durable all the same. The next one meets `failure`.
+      // The writes before the mark are durable all the same.
     }
   }
 
@@ -121,60 +136,86 @@ export class LogWriter {
 
   private write(end: number): void {
     this.seal(end);
-    if (!this.writeThrough(end)) throw this.failure;
+    const error = this.writeThrough(end);
+    if (error !== undefined) throw error;
     this.current.arena.length = end;
   }
 
-  /** Returns where the record starts. */
-  private seal(end: number): number {
+  private seal(end: number): void {
     if (this.failure !== undefined) throw this.failure;
     const { arena, number } = this.current;
     sealRecord(arena.bytes, arena.length, end, number);
-    return arena.length;
   }
 
-  private writeHeld(): boolean {
-    if (this.failure !== undefined) return false;
-    return this.heldBytes === 0 || this.writeThrough(this.current.arena.length);
+  private writeHeld(): AmethystError | undefined {
+    return this.failure ?? this.writeThrough(this.current.arena.length);
   }
 
-  /** Returns false, with `failure` set, if it cannot. */
-  private writeThrough(end: number): boolean {
-    const { arena, file, number } = this.current;
-    const start = arena.length - this.heldBytes;
-    this.heldBytes = 0;
+  /** Makes the file hold the arena up to `end`, or returns why it cannot. */
+  private writeThrough(end: number): AmethystError | undefined {
+    const { tear, current: { arena, file, number } } = this;
     try {
-      writeFully(file, arena.bytes.subarray(start, end), start);
-      return true;
-    } catch (error) {
-      this.fail("write", number, error);
-      return false;
+      if (tear?.isMended === false) file.truncate(arena.length);
+      writeFully(file, arena.bytes.subarray(this.writtenBytes, end), this.writtenBytes);
+      if (tear !== undefined) tear.isMended = true;
+      this.writtenBytes = end;
+      return undefined;
+    } catch (cause) {
+      // A network file system reports here that it lost earlier writes, so all are made again.
+      this.writtenBytes = this.synced.log === number ? this.synced.bytes : 0;
+      this.tear = { error: ioError(`write "${this.path(number)}"`, cause), isMended: false };
+      return this.tear.error;
     }
   }
 
   private async syncNow(): Promise<void> {
-    const isWhole = this.writeHeld();
-    const { current, directoryIsDirty } = this;
+    if (this.failure !== undefined) throw this.failure;
+    const writeError = this.writeHeld();
+    const { current, directoryIsDirty, home, tear } = this;
     const target = { log: current.number, bytes: current.arena.length };
     const earlier = this.unsynced.splice(0);
     this.dirty = this.directoryIsDirty = false;
     // All start before the first await, while none of the files can have been closed.
-    const outcomes = await Promise.allSettled([
-      ...[...earlier, current].map(async (log) => await log.file.syncAsync()),
-      directoryIsDirty && this.fileSystem.syncDirectoryAsync(this.directory),
+    const errors = await Promise.all([
+      ...[...earlier, current].map(({ file, number }) =>
+        this.attemptSync(this.path(number), () => file.syncAsync())
+      ),
+      directoryIsDirty
+        ? this.attemptSync(this.directory, () => home.syncDirectoryAsync(this.directory))
+        : undefined,
     ]);
     for (const log of earlier) log.file.close();
-    for (const outcome of outcomes) {
-      if (outcome.status === "rejected") throw this.fail("sync", current.number, outcome.reason);
+    const error = this.failure ?? writeError ?? errors.find(Boolean) ??
+      (this.tear === tear ? undefined : this.tear!.error);
+    if (error !== undefined) {
+      this.dirty = true;
+      this.directoryIsDirty ||= directoryIsDirty;
+      throw error;
     }
-    if (!isWhole) throw this.failure;
+    home.check();
     this.synced = target;
     this.markSynced();
   }
 
-  private fail(verb: string, number: number, cause: unknown): AmethystError {
-    const path = filePath(this.directory, "log", number);
-    const action = `${verb} "${path}", so writes are refused until the store is reopened`;
-    return this.failure ??= ioError(action, cause);
+  private async attemptSync(
+    path: string,
+    sync: () => Promise<void>,
+  ): Promise<AmethystError | undefined> {
+    try {
+      await sync();
+      return undefined;
+    } catch (cause) {
+      const error = syncError(path, cause);
+      if (error instanceof LastingError) this.failure ??= error;
+      return error;
+    }
+  }
+
+  private get directory(): string {
+    return this.home.address.directory;
+  }
+
+  private path(number: number): string {
+    return filePath(this.directory, "log", number);
   }
 }

@@ -10,9 +10,13 @@ export interface Submitted {
 
 /** Runs jobs. An outcome is delivered from the event loop or from `poll`, never from `submit`. */
 export interface JobRunner {
+  /** Why jobs run on the calling thread, while they do so for want of a Worker. */
+  readonly withoutWorkers?: string;
+  /** Called once the store has opened. `close` undoes it. */
+  open(): void;
   submit(job: Job, done: (outcome: Outcome) => void): void;
-  /** Gets ready for a job of this type, which is soon to come. */
-  prepare(type: Job["type"]): void;
+  /** Notes that writes are going on, so that more jobs will come. */
+  prepare(directory: string, isFlushNear: boolean): void;
   /** Delivers the outcomes that are ready, for callers that never let the event loop turn. */
   poll(): void;
   /** Like `poll`, but first blocks the thread for a moment. */
@@ -26,7 +30,11 @@ export interface JobRunner {
 export class InlineRunner implements JobRunner {
   private readonly queue: Submitted[] = [];
 
-  constructor(private readonly fileSystem: FileSystem, private readonly clock: Clock) {}
+  constructor(
+    private readonly fileSystem: FileSystem,
+    private readonly clock: Clock,
+    readonly withoutWorkers?: string,
+  ) {}
 
   submit(job: Job, done: (outcome: Outcome) => void): void {
     this.queue.push({ job, done });
@@ -41,6 +49,8 @@ export class InlineRunner implements JobRunner {
   block(): void {
     this.poll();
   }
+
+  open(): void {}
 
   prepare(): void {}
 

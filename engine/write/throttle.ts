@@ -1,6 +1,6 @@
-import { MAX_FROZEN, type Scheduler, STOP_OVERLAP } from "../scheduling/scheduler.ts";
+import { type Scheduler, STOP_OVERLAP } from "../scheduling/scheduler.ts";
 import { AmethystError } from "../errors.ts";
-import { MIB } from "../limits.ts";
+import { MAX_FROZEN } from "../memtable/memtable_queue.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 
 /** Writers begin to slow down when this many segments overlap. */
@@ -10,9 +10,9 @@ const DELAY_MS_PER_BYTE = 2e-6;
 /** Timers cannot do less. */
 const LEAST_SLEEP_MS = 1;
 const MOST_SLEEP_MS = 100;
-/** How far callers that do not await may overfill the memtable before the thread is blocked. */
-const OVERFILL_BYTES = 8 * MIB;
-const MAX_BLOCK_MS = 60_000;
+const MAX_BLOCK_MS = 30_000;
+/** How long a write can go unnoticed into a directory that has been moved or removed. */
+const HOME_CHECK_MS = 1;
 
 /**
  * Holds writers back when background work falls behind. A write always takes effect when it is
@@ -20,16 +20,23 @@ const MAX_BLOCK_MS = 60_000;
  */
 export class Throttle {
   private debtMs = 0;
+  private homeCheckedAtMs = -Infinity;
   private pause: Promise<void> | undefined;
 
   constructor(private readonly state: StoreState, private readonly scheduler: Scheduler) {}
 
   /** Throws unless a write may go ahead. */
   admit(): void {
-    const { scheduler, state: { memtables, settings } } = this;
+    const { scheduler, state: { memtables, clock, fileSystem } } = this;
+    const monotonicMs = clock.monotonicMs();
+    if (monotonicMs - this.homeCheckedAtMs >= HOME_CHECK_MS) {
+      fileSystem.check();
+      this.homeCheckedAtMs = monotonicMs;
+    }
     if (scheduler.failure !== undefined) throw scheduler.failure;
-    if (scheduler.canFreeze || memtables.fill < 1) return;
-    if (memtables.active.arena.length > settings.memtableBytes + OVERFILL_BYTES) this.block();
+    if (memtables.fill < 1) return;
+    if (scheduler.canFreeze) scheduler.advance();
+    if (memtables.isOverfull) this.block();
     if (memtables.fill >= 1 && scheduler.flushError !== undefined) throw scheduler.flushError;
   }
 

@@ -11,8 +11,11 @@ import {
 } from "../arguments/operations.ts";
 import { readDeleteRange } from "../arguments/ranges.ts";
 import { copyBytes } from "../encoding/bytes.ts";
+import { LastingError } from "../errors.ts";
+import { toError } from "../jobs/jobs.ts";
 import { checkOpen, type StoreState } from "../metadata/store_state.ts";
 import type { ReadPath } from "../read/read_path.ts";
+import { flush } from "../scheduling/maintenance.ts";
 import type { Scheduler } from "../scheduling/scheduler.ts";
 import type {
   BatchOptions,
@@ -33,7 +36,7 @@ type Wait = Promise<void> | undefined;
 
 /** Log, then memtable, within the call. Bad input is thrown before anything has changed. */
 export class WritePath {
-  /** Whether a caller has been told that the log or the manifest failed. */
+  /** Whether a caller has been told of the failure that stops all writes. */
   private hasReportedFailure = false;
   private hasAppended = false;
   private readonly throttle: Throttle;
@@ -68,13 +71,22 @@ export class WritePath {
 
   /** Makes every write durable. Rejects with a failure to do so that no caller has yet seen. */
   async close(): Promise<void> {
-    const { scheduler, log } = this;
+    const { scheduler, log, state: { memtables } } = this;
+    // Spares the next open a long replay. If it fails, the logs still have everything.
+    if (!memtables.isShort) await flush(scheduler).catch(() => {});
     await scheduler.stop();
-    // A failure is kept by the log, and thrown below.
-    await log.sync().catch(() => {});
-    if (scheduler.failure === undefined) scheduler.committer.finish(this.hasAppended);
+    const syncError = await log.sync().catch((error) => error);
+    const commitFailure = scheduler.failure
+      ? undefined
+      : scheduler.committer.finish(this.hasAppended);
     await log.close();
-    if (scheduler.failure !== undefined && !this.hasReportedFailure) throw scheduler.failure;
+    if (scheduler.failure !== undefined) {
+      if (!this.hasReportedFailure) throw scheduler.failure;
+    } else if (syncError !== undefined) {
+      throw syncError;
+    } else if (commitFailure?.isLasting) {
+      throw toError(commitFailure);
+    }
   }
 
   /** The one way in for writes. The last of the caller's code runs in `fill`. */
@@ -118,7 +130,8 @@ export class WritePath {
   }
 
   private report(error: unknown): never {
-    this.hasReportedFailure ||= error === this.scheduler.failure;
-    throw error;
+    const failure = error instanceof LastingError ? this.scheduler.failure : undefined;
+    this.hasReportedFailure ||= failure !== undefined;
+    throw failure ?? error;
   }
 }

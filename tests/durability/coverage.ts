@@ -1,6 +1,4 @@
 // Counts what histories really go through, so that a test can insist on it.
-import { EntryView } from "../../engine/entries/entry.ts";
-import { readEntry } from "../../engine/wal/log_format.ts";
 
 export function newCoverage() {
   return {
@@ -47,12 +45,8 @@ export function noteOperation(seen, { kind, path }, simulation) {
 
 export function noteJob(seen, job, { file }, isLost) {
   if (isLost) seen.lostJobs++;
-  if (job.type !== "flush" || job.deleted.length > 0) return;
-  const entry = new EntryView();
-  let rawBytes = 0;
-  for (const offset of job.offsets) {
-    readEntry(job.log, offset, entry);
-    rawBytes += entry.valueEnd - entry.valueStart;
+  if (job.type !== "flush" || job.rangeOffsets.length > 0) return;
+  if (job.settings.compression === "lz4" && file?.bytes < job.logBytes / 2) {
+    seen.compressedFlushes++;
   }
-  if (file?.bytes < rawBytes) seen.compressedFlushes++;
 }

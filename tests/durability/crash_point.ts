@@ -31,7 +31,7 @@ export class CrashPoint {
   }
 
   async #recover(simulation, options) {
-    const db = await simulation.open(options);
+    const db = await simulation.openStore(options);
     const nowMs = simulation.clock.nowMs();
     const state = this.ledger.identify(db, nowMs);
     const key = this.random.pick([...this.ledger.latest.keys()]) ?? "";
@@ -65,7 +65,10 @@ export class CrashPoint {
     let db;
     seen.crashedCheckpoints++;
     try {
-      db = await simulation.open({ readOnly: true, memtableBytes: 4096, cacheBytes: 0 }, directory);
+      db = await simulation.openStore(
+        { readOnly: true, memtableBytes: 4096, cacheBytes: 0 },
+        directory,
+      );
     } catch (error) {
       if (isFinished || (hasManifest && !mayBeUndone)) throw error;
       return assertEquals(["CORRUPTION", "INVALID_ARGUMENT"].includes(error.code), true);

@@ -10,7 +10,7 @@ import { SeededRandom } from "./seeded_random.ts";
 import { lostOutcome, Simulation, STORE } from "./simulation.ts";
 import { assertRefusesWrites, STEPS } from "./steps.ts";
 
-const LOG_OR_MANIFEST = /^\/store\/(\d+\.wal|MANIFEST\.next)$/;
+const LOG_OR_MANIFEST = /^\/store(|\/\d+\.wal|\/MANIFEST\.next)$/;
 const MOST_OPEN_ATTEMPTS = 100;
 
 /**
@@ -81,12 +81,13 @@ class History {
     const { ledger } = this;
     ledger.add(operations, this.nowMs);
     const { count } = ledger;
+    const writtenBytes = () => this.db.stats().totals.logicalBytes;
+    const before = writtenBytes();
     const written = call({ sync });
-    // An already settled promise wins the race.
-    await Promise.race([written, undefined]).catch((error) => {
+    if (writtenBytes() === before) {
       ledger.states.pop();
-      throw error;
-    });
+      return await this.simulation.finish(written);
+    }
     this.seen.rangeDeletes += operations.filter(({ type }) => type === "deleteRange").length;
     await this.background(written.then(() => ledger.acknowledge(count, sync)));
   }
@@ -120,7 +121,7 @@ class History {
     for (let attempts = 0; this.db === undefined; attempts++) {
       assert(attempts < MOST_OPEN_ATTEMPTS, "The store does not open");
       this.isPoisoned = this.hasSyncFailed = false;
-      await this.attempt(async () => this.db = await simulation.open(this.options));
+      await this.attempt(async () => this.db = await simulation.openStore(this.options));
     }
     // What a reopened store has shown, it must keep.
     this.ledger = new Ledger(
@@ -187,8 +188,8 @@ class History {
     if (!fault?.startsWith("fail")) return fault;
     this.noteFailure();
     this.hasSyncFailed ||= kind.startsWith("sync");
-    this.isPoisoned ||= LOG_OR_MANIFEST.test(path) && !READING_KINDS.has(kind) &&
-      (kind !== "remove" && this.db !== undefined);
+    this.isPoisoned ||= kind.startsWith("sync") && LOG_OR_MANIFEST.test(path) &&
+      this.db !== undefined;
     return fault;
   }
 

@@ -19,7 +19,7 @@ Deno.test("a repair cut short by power loss leaves a whole store, or no manifest
   const withManifest = during.filter((disk) => disk.names("/repaired")?.includes("MANIFEST"));
   assertGreater(withManifest.length, 0);
   for (const disk of [...withManifest, ...crash()]) {
-    const repaired = await new Simulation(disk, random).open({ readOnly: true }, "/repaired");
+    const repaired = await new Simulation(disk, random).openStore({ readOnly: true }, "/repaired");
     assertEquals(keysOf(repaired.scanSync()), ["a", "b"]);
   }
 });

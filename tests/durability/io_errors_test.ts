@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertGreater } from "../assert.ts";
-import { assertFails, keysOf, text } from "../support/stores.ts";
+import { assertFails, keyOf, keysOf, text } from "../support/stores.ts";
 import { newCoverage } from "./coverage.ts";
 import { runHistory } from "./history.ts";
 import { afterBlackout, inject, memoryStore } from "./memory_store.ts";
@@ -27,7 +27,7 @@ for (const fault of ["fail", "fail late"]) {
         throw new Error(`With "${fault}" at operation ${failing}`, { cause });
       });
     }
-    assertGreater(seen.refusals, 20);
+    assertGreater(seen.refusals, 10);
   });
 }
 
@@ -109,6 +109,56 @@ Deno.test("a write that the log took before it failed is still synced within a s
   simulation.clock.advance(1000);
   await simulation.drain();
   assertEquals(keysOf((await afterBlackout(fileSystem)).scanSync()), ["before"]);
+});
+
+const PASSING_FAULTS = [
+  /^write .*wal/,
+  /^truncate .*wal|^write .*wal/,
+  /^create .*wal|^remove .*wal/,
+  /^open .*wal/,
+  /^create .*sst/,
+  /^create .*MANIFEST/,
+  /^write .*MANIFEST/,
+  /^remove .*MANIFEST/,
+  /^rename/,
+];
+
+for (const fault of ["fail", "fail late"]) {
+  Deno.test(`writes go on with no reopen after anything but an fsync may ${fault}`, async () => {
+    for (const pattern of PASSING_FAULTS) {
+      const { db, fileSystem, finish } = await memoryStore(undefined, { memtableBytes: 1024 });
+      const acknowledged = [];
+      const put = (i) => finish(db.put(keyOf(i), "x".repeat(700 - 10 * i), { sync: i % 3 === 0 }));
+      inject(fileSystem, pattern, fault, 4);
+      for (let i = 0; i < 30; i++) await put(i).then(() => acknowledged.push(keyOf(i)), () => {});
+      fileSystem.onOperation = () => undefined;
+      await finish(db.settle());
+      await put(30);
+      assertEquals(db.stats().error, undefined, String(pattern));
+      const kept = keysOf((await afterBlackout(fileSystem)).scanSync());
+      assertEquals(acknowledged.filter((key) => !kept.includes(key)), [], String(pattern));
+      assertEquals(kept, keysOf(db.scanSync()), String(pattern));
+    }
+  });
+}
+
+Deno.test("writes that the system lost are made again once a write has reported it", async () => {
+  const { db, fileSystem, finish } = await memoryStore();
+  await db.put("before", "x".repeat(10_000));
+  const log = fileSystem.open("/store/00000001.wal", "update");
+  log.write(new Uint8Array(5000), 100);
+  inject(fileSystem, /^write .*wal/);
+  await assertFails(() => db.put("failed", ""), "IO");
+  await finish(db.put("later", "", { sync: true }));
+  assertEquals(keysOf((await afterBlackout(fileSystem)).scanSync()), ["before", "later"]);
+});
+
+Deno.test("a memtable is flushed from memory if its log has been damaged", async () => {
+  const { db, fileSystem, finish } = await memoryStore();
+  await db.put("key", "x".repeat(1000));
+  fileSystem.open("/store/00000001.wal", "update").write(new Uint8Array(10), 100);
+  await finish(db.flush());
+  assertEquals(text((await afterBlackout(fileSystem)).getSync("key")), "x".repeat(1000));
 });
 
 Deno.test("reopening after a failed sync writes again what the system gave up on", async () => {

@@ -92,6 +92,10 @@ export class MemoryFileSystem {
     return this.#perform({ kind: "list", path }, () => this.names(path));
   }
 
+  identify(path) {
+    return this.#directories.has(path) || this.#has(path) ? path : undefined;
+  }
+
   makeDirectory(path) {
     this.#perform({ kind: "make directory", path }, () => {
       if (!this.#directories.has(path)) this.#directories.set(path, new VolatileMap());

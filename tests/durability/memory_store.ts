@@ -5,7 +5,7 @@ import { Simulation } from "./simulation.ts";
 /** A simulated store, for tests that script their own history. Its calls need `finish`. */
 export async function memoryStore(fileSystem = new MemoryFileSystem(), options = {}) {
   const simulation = new Simulation(fileSystem, new SeededRandom(1));
-  const db = await simulation.open({ memtableBytes: 1 << 16, cacheBytes: 0, ...options });
+  const db = await simulation.openStore({ memtableBytes: 1 << 16, cacheBytes: 0, ...options });
   return {
     db,
     fileSystem,

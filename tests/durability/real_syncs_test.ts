@@ -43,9 +43,14 @@ Deno.test("each kind of sync reaches the operating system", { ignore }, async ()
   }
 });
 
-Deno.test("the names of a new directory and its new parents are synced", { ignore }, async () => {
-  using directory = scratchDirectory();
-  const path = join(directory.path, "parent", "store");
-  const synced = await inodesSyncedBy(() => denoFileSystem.makeDirectory(path));
-  assertEquals(synced.slice(0, 2), [dirname(path), directory.path].map(inodeOf));
-});
+Deno.test(
+  "the names of a new directory and its new parents are synced, and no others",
+  { ignore },
+  async () => {
+    using directory = scratchDirectory();
+    const path = join(directory.path, "parent", "store");
+    const synced = await inodesSyncedBy(() => denoFileSystem.makeDirectory(path));
+    assertEquals(synced, [dirname(path), directory.path].map(inodeOf));
+    assertEquals(await inodesSyncedBy(() => denoFileSystem.makeDirectory(path)), []);
+  },
+);

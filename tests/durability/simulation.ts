@@ -6,7 +6,7 @@ import { ManualClock } from "../support/manual_clock.ts";
 
 export const STORE = "/store";
 
-const LANES = { flush: 0, commit: 0, merge: 1, checkpoint: 2 };
+const LANES = { flush: 0, merge: 1, checkpoint: 2, commit: 3 };
 const TICK_MS = 250;
 const HANG_MS = 120_000;
 
@@ -32,7 +32,7 @@ export class Simulation {
     fileSystem.defer = (complete) => this.syncs.push(complete);
   }
 
-  open(options, directory = STORE) {
+  openStore(options, directory = STORE) {
     const { fileSystem, clock } = this;
     const first = this.#turns.length;
     const opened = openIn({ fileSystem, clock, runner: this }, directory, options);
@@ -52,8 +52,8 @@ export class Simulation {
     this.random.pick(this.#jobEvents())?.();
   }
 
+  open() {}
   prepare() {}
-
   rest() {}
   close() {}
 
@@ -92,7 +92,7 @@ export class Simulation {
   #jobEvents() {
     const first = (lane, hasRun) =>
       this.#jobs.find((one) => one.lane === lane && ("outcome" in one) === hasRun);
-    return [0, 1, 2].flatMap((lane) => {
+    return Object.values(LANES).flatMap((lane) => {
       const [waiting, finished] = [first(lane, false), first(lane, true)];
       return [waiting && (() => this.#run(waiting)), finished && (() => this.#deliver(finished))];
     }).filter(Boolean);

@@ -24,7 +24,7 @@ async function writeConditionally(history) {
   const call = (options) => db.batch(operations, { ...options, expect: [{ key, value }] });
   seen[isMet ? "conditionsMet" : "conflicts"]++;
   if (isMet) return await history.write(operations, random.chance(0.25), call);
-  const error = await call({}).catch((error) => error);
+  const error = await history.simulation.finish(call({})).catch((error) => error);
   if (error?.code !== "CONFLICT") history.excuse(error);
 }
 
@@ -93,11 +93,11 @@ function checkpoint(history) {
   );
 }
 
-/** After the log or the manifest has failed: writes are refused, and reads go on. */
+/** After an fsync has failed: writes are refused, and reads go on. */
 export async function assertRefusesWrites({ db, ledger, simulation }) {
   await simulation.drain();
   const error = await simulation.finish(db.put("refused", "")).catch((error) => error);
-  assertEquals(error?.code, "IO", "A write was accepted after the log or the manifest failed");
+  assertEquals(error?.code, "IO", "A write was accepted after an fsync failed");
   assertHolds(db, ledger.latest, simulation.clock.nowMs());
 }
 

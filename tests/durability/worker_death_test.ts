@@ -1,7 +1,5 @@
-import { WorkerRunner } from "../../engine/workers/worker_runner.ts";
-import { assertEquals, assertGreater } from "../assert.ts";
-import { ManualClock } from "../support/manual_clock.ts";
-import { assertFails, fill, scratchStore } from "../support/stores.ts";
+import { assertEquals, assertGreater, assertLess, assertMatch } from "../assert.ts";
+import { fill, keyOf, scratchStore } from "../support/stores.ts";
 
 const RealWorker = globalThis.Worker;
 
@@ -17,7 +15,7 @@ function replaceWorkers(make) {
 /** The real Worker, but `ending` is run once a job has written its file, in place of the answer. */
 function dyingWorker(url, options, ending) {
   const source = `import ${JSON.stringify(String(url))};
-    addEventListener("message", ({ data: [, port] }) => port.postMessage = () => { ${ending} });`;
+    addEventListener("message", ({ data: { outcomes } }) => outcomes.postMessage = () => { ${ending} });`;
   return new RealWorker(`data:text/javascript,${encodeURIComponent(source)}`, options);
 }
 
@@ -25,55 +23,96 @@ const DEATHS = {
   "throws": (url, options) => dyingWorker(url, options, `throw new Error("uncaught")`),
   "exits in silence": (url, options) => dyingWorker(url, options, "self.close()"),
   "cannot load": (_, options) => new RealWorker("data:text/javascript,throw 1", options),
+  "never answers": (_, options) =>
+    new RealWorker("data:text/javascript,onmessage = () => {}", options),
   "cannot be started": () => {
     throw new Error("no more threads");
   },
 };
 
 for (const [death, makeDoomed] of Object.entries(DEATHS)) {
-  Deno.test(`a Worker that ${death} is replaced, and nothing is lost`, async () => {
-    using workers = replaceWorkers((url, options, count) =>
-      count === 1 ? makeDoomed(url, options) : new RealWorker(url, options)
+  Deno.test(`while every Worker ${death}, jobs run on the calling thread`, async () => {
+    using _ = replaceWorkers(makeDoomed);
+    await using store = await scratchStore({ memtableBytes: 8192 });
+    await fill(store.db, 0, 2000);
+    await store.db.compact();
+    await store.db.settle();
+    const { withoutWorkers, error, disk } = store.db.stats();
+    assertMatch(withoutWorkers, /Worker/);
+    assertEquals(error, undefined);
+    assertEquals(
+      [...Deno.readDirSync(store.path)].length,
+      disk.files + ["LOCK", "MANIFEST"].length,
     );
-    await using store = await scratchStore();
-    await fill(store.db, 0, 100);
-    await assertFails(() => store.db.flush(), "IO", "the Worker died");
-    await fill(store.db, 100, 200);
-    await store.db.flush();
-    assertEquals(workers.count, 2);
-    const files = Array.from(Deno.readDirSync(store.path), ({ name }) => name);
-    assertEquals(files.filter((name) => name.endsWith(".sst")).length, 2);
-    assertEquals(await (await store.reopen()).count(), 200);
+    assertEquals(await (await store.reopen()).count(), 2000);
   });
 }
 
-Deno.test("writers get an error, not a hang, while every Worker dies", async () => {
-  await using store = await scratchStore({ memtableBytes: 4096 });
-  {
-    using _ = replaceWorkers(DEATHS.throws);
-    await assertFails(() => fill(store.db, 0, 10_000), "IO", "the Worker died");
+for (const death of ["exits in silence", "cannot load"]) {
+  Deno.test(`a caller who awaits nothing gets by while every Worker ${death}`, async () => {
+    using _ = replaceWorkers(DEATHS[death]);
+    await using store = await scratchStore({ memtableBytes: 1 << 20 });
+    const value = new Uint8Array(64 * 1024);
+    await Promise.all(Array.from({ length: 400 }, (_, i) => store.db.put(keyOf(i), value)));
+    const { flushes, stallMs } = store.db.stats().totals;
+    assertGreater(flushes, 1);
+    assertLess(stallMs, 30_000);
+    assertEquals(await store.db.count(), 400);
+  });
+}
+
+Deno.test("Workers are used again once they can run", async () => {
+  using workers = replaceWorkers((url, options, count) =>
+    count === 1 ? DEATHS.throws(url, options) : new RealWorker(url, options)
+  );
+  await using store = await scratchStore();
+  const flushOne = () => store.db.put("key", "").then(() => store.db.flush());
+  await flushOne();
+  assertMatch(store.db.stats().withoutWorkers, /died/);
+  for (let tries = 0; tries < 100 && store.db.stats().withoutWorkers; tries++) {
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    await flushOne();
   }
-  const written = await store.db.count();
-  assertGreater(written, 0);
-  await store.db.settle();
-  await store.db.put("later", "");
-  assertEquals(await (await store.reopen()).count(), written + 1);
+  assertEquals(store.db.stats().withoutWorkers, undefined);
+  assertGreater(workers.count, 1);
 });
 
-Deno.test("a job whose Worker could not start is not given the outcome of the next", () => {
-  using _ = replaceWorkers((url, options, count) =>
-    count === 1 ? DEATHS["cannot be started"]() : new RealWorker(url, options)
-  );
-  const runner = new WorkerRunner(new ManualClock());
-  const job = { type: "commit", directory: "unused", manifest: undefined, remove: [] };
-  const outcomes = {};
-  try {
-    runner.submit(job, ({ failure }) => outcomes.first = failure ? "lost" : "done");
-    runner.submit(job, ({ failure }) => outcomes.second = failure ? "lost" : "done");
-    // As in a loop of writes, the event loop never turns.
-    for (let i = 0; i < 10_000 && !(outcomes.first && outcomes.second); i++) runner.block();
-  } finally {
-    runner.close();
-  }
-  assertEquals(outcomes, { first: "lost", second: "done" });
+Deno.test("many stores share a few Workers", async () => {
+  using workers = replaceWorkers((url, options) => new RealWorker(url, options));
+  await using stack = new AsyncDisposableStack();
+  const stores = [];
+  for (let i = 0; i < 20; i++) stores.push(stack.use(await scratchStore()).db);
+  await Promise.all(stores.map((db, i) => db.put("key", `${i}`).then(() => db.flush())));
+  assertEquals(stores.map((db) => db.stats().totals.flushes), Array(20).fill(1));
+  assertLess(workers.count, 5);
+});
+
+Deno.test("one store's merge does not hold up another's flush", async () => {
+  const gate = new Int32Array(new SharedArrayBuffer(4));
+  using _ = replaceWorkers((url, options) => {
+    const source = `import ${JSON.stringify(String(url))};
+      addEventListener("message", ({ data: { jobs, gate } }) => {
+        const run = jobs.onmessage;
+        jobs.onmessage = (event) => {
+          if (event.data.type === "merge" && Atomics.add(gate, 0, 1) === 0) Atomics.wait(gate, 0, 1);
+          run(event);
+        };
+      });`;
+    const worker = new RealWorker(`data:text/javascript,${encodeURIComponent(source)}`, options);
+    const post = worker.postMessage.bind(worker);
+    worker.postMessage = (greeting, ports) => post({ ...greeting, gate }, ports);
+    return worker;
+  });
+  await using merging = await scratchStore();
+  await using flushing = await scratchStore();
+  await fill(merging.db, 0, 100);
+  const compacted = merging.db.compact();
+  while (Atomics.load(gate, 0) === 0) await new Promise((resolve) => setTimeout(resolve, 5));
+  await fill(flushing.db, 0, 100);
+  await flushing.db.flush();
+  assertEquals(flushing.db.stats().withoutWorkers, undefined);
+  assertEquals(merging.db.stats().totals.merges, 0);
+  Atomics.add(gate, 0, 1);
+  Atomics.notify(gate, 0);
+  await compacted;
 });

@@ -1,5 +1,6 @@
 import { WorkerRunner } from "../../engine/workers/worker_runner.ts";
-import { systemClock } from "../../engine/io/clock.ts";
+import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
+import { addressOf } from "../../engine/io/home.ts";
 import { assertEquals } from "../assert.ts";
 import { scratchDirectory } from "../support/stores.ts";
 
@@ -7,8 +8,10 @@ import { scratchDirectory } from "../support/stores.ts";
 // between gets the message after it.
 Deno.test("each job gets its own outcome when polls race with the event loop", async () => {
   using directory = scratchDirectory();
-  const runner = new WorkerRunner(systemClock);
-  const succeeds = { type: "commit", directory: "", manifest: undefined, remove: [] };
+  const runner = new WorkerRunner();
+  runner.open();
+  const address = addressOf(denoFileSystem, directory.path);
+  const succeeds = { type: "commit", ...address, manifest: undefined, remove: [] };
   const fails = { ...succeeds, directory: `${directory.path}/absent`, manifest: new Uint8Array(1) };
   const run = (job) => new Promise((done) => runner.submit(job, ({ failure }) => done(!failure)));
   const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);

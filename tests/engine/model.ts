@@ -44,9 +44,9 @@ class HeldRunner {
     this.deliver(0);
   }
 
+  open() {}
   poll() {}
   prepare() {}
-
   rest() {}
   close() {}
 }

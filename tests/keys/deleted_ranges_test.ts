@@ -5,20 +5,21 @@ import { SeededRandom } from "../durability/seeded_random.ts";
 const range = (start, end) => ({ start: Uint8Array.of(start), end: Uint8Array.of(end) });
 
 function deleting(...ranges) {
-  const deleted = new DeletedRanges();
-  ranges.forEach((one, i) => deleted.add(one, i + 1));
-  return deleted;
+  return new DeletedRanges().with(ranges.map((one, i) => ({ ...one, position: i + 1 })));
 }
 
 Deno.test("each key is under the latest range tombstone that covers it", () => {
   const random = new SeededRandom(1);
-  for (let round = 0; round < 30; round++) {
-    const deleted = new DeletedRanges();
+  for (let round = 0; round < 200; round++) {
+    let deleted = new DeletedRanges();
+    const added = [];
     const latest = new Array(40).fill(0);
-    for (let position = 1; position <= 12; position++) {
+    for (let position = 1; position <= 30; position++) {
       const start = random.below(30), end = start + 1 + random.below(9);
-      deleted.add(range(start, end), position);
+      added.push({ ...range(start, end), position });
       latest.fill(position, start, end);
+      if (random.chance(0.7)) continue;
+      deleted = deleted.with(added.splice(0));
       assertEquals(latest.map((_, key) => deleted.positionOver(Uint8Array.of(key), 0, 1)), latest);
     }
   }

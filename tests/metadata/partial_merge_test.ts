@@ -3,6 +3,7 @@ import { ALL_KEYS } from "../../engine/keys/key_range.ts";
 import { MergingCursor } from "../../engine/entries/merging_cursor.ts";
 import { systemClock } from "../../engine/io/clock.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
+import { addressOf } from "../../engine/io/home.ts";
 import { Zone } from "../../engine/metadata/layout.ts";
 import { openTableCursors } from "../../engine/sstable/table_stack.ts";
 import { assertEquals, assertThrows } from "../assert.ts";
@@ -23,7 +24,14 @@ function mergeNewest({ path, storeId, editor }, zone, count, fileId) {
   const inputs = zone.segments.slice(0, count).map(fileOf);
   const parts = [{ range: ALL_KEYS, inputs, isBottom: count === zone.segments.length }];
   const settings = { storeId, bloomBitsPerKey: 10, compression: "none" };
-  const job = { type: "merge", directory: path, fileId, settings, parts, nowMs: NOW_MS };
+  const job = {
+    type: "merge",
+    ...addressOf(denoFileSystem, path),
+    fileId,
+    settings,
+    parts,
+    nowMs: NOW_MS,
+  };
   const { file, failure } = runJob(job, denoFileSystem, systemClock);
   assertEquals(failure, undefined);
   return editor.replace(zone, inputs, file, "tiered");

@@ -154,7 +154,7 @@ fuzz("log", (random, isSealed) => {
   const [start, end] = random.pick(records);
   mutate(isSealed ? mutant.subarray(start + 8, end) : mutant, random);
   if (isSealed) sealRecord(mutant, start, end, number);
-  const memtable = new Memtable(number, Arena.allocate(64));
+  const memtable = new Memtable(number, new Arena(64));
   const apply = (from, to) => memtable.apply(from, to);
   const { intactBytes } = readLog(fileOf(mutant), "fuzzed", number, memtable.arena, apply);
   memtable.sortedRuns();

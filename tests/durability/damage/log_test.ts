@@ -65,21 +65,22 @@ Deno.test("a huge length in a torn record is not allocated", async () => {
   for (const length of [2 ** 28, 2 ** 32 - 1]) {
     using copy = copyOf(specimen.killed);
     copy.append(LOG, new Uint8Array(Uint32Array.of(0, length, 0).buffer));
-    const Shared = SharedArrayBuffer;
+    const Bytes = Uint8Array;
     let largest = 0;
-    globalThis.SharedArrayBuffer = new Proxy(Shared, {
-      construct(_, [size]) {
-        largest = Math.max(largest, size);
-        return new Shared(size);
+    globalThis.Uint8Array = new Proxy(Bytes, {
+      construct(_, given) {
+        const bytes = new Bytes(...given);
+        largest = Math.max(largest, bytes.length);
+        return bytes;
       },
     });
     try {
       await assertCarriesOn(copy, specimen.contents);
     } finally {
-      globalThis.SharedArrayBuffer = Shared;
+      globalThis.Uint8Array = Bytes;
     }
-    assertLess(2 ** 20, largest);
-    assertLess(largest, 2 ** 26);
+    assertLess(2 ** 10, largest);
+    assertLess(largest, 2 ** 27);
   }
 });
 
