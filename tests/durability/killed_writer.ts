@@ -15,5 +15,5 @@ let count = 0;
 for (const { operations, sync } of writesOf(Number(seed))) {
   await db.batch(operations, { sync });
   report(++count);
-  if (performance.now() > endMs) Deno.exit(1);
+  if (performance.now() > endMs) throw new Error("Nothing killed this writer in 30 s.");
 }

@@ -1,7 +1,8 @@
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { open } from "../../mod.ts";
-import { assertEquals } from "../assert.ts";
-import { scratchDirectory } from "../support/stores.ts";
+import { assert } from "../assert.ts";
+import { keepingEvidence } from "./evidence.ts";
 import { Ledger } from "./ledger.ts";
 import { RandomWrites } from "./random_writes.ts";
 import { SeededRandom } from "./seeded_random.ts";
@@ -26,34 +27,40 @@ export function* writesOf(seed) {
 }
 
 /** Kills writers of a new store, and checks it after each. `seen` counts what occurred. */
-export async function killWriters(seed, kills, seen) {
-  using directory = scratchDirectory();
-  const random = new SeededRandom(seed);
-  await (await open(directory.path)).close();
-  let state = new Map();
-  for (let kill = 0; kill < kills; kill++) {
-    const writerSeed = random.below(2 ** 30);
-    try {
-      const resolved = await runAndKill(directory.path, writerSeed, random);
-      // Read-only, so that it is the next writer that has to mend what this one left.
-      await using db = await open(directory.path, { readOnly: true });
-      state = ledgerOf(state, writerSeed, resolved).identify(db, 0);
-      seen.kills++;
-      seen.resolvedWrites += resolved;
-      if (db.stats().segments.length > 0) seen.killsWithSegments++;
-    } catch (cause) {
-      throw new Error(`Seed ${seed} failed at kill ${kill}. ${cause.message}`, { cause });
+export function killWriters(seed, kills, seen, writer = WRITER) {
+  return keepingEvidence(async (directory) => {
+    const [store, log] = [join(directory, "store"), join(directory, "writers.log")];
+    const random = new SeededRandom(seed);
+    await (await open(store)).close();
+    let state = new Map();
+    for (let kill = 0; kill < kills; kill++) {
+      const writerSeed = random.below(2 ** 30);
+      try {
+        const resolved = await runAndKill([writer, store, String(writerSeed)], log, random);
+        // Read-only, so that it is the next writer that has to mend what this one left.
+        await using db = await open(store, { readOnly: true });
+        state = ledgerOf(state, writerSeed, resolved).identify(db, 0);
+        seen.kills++;
+        seen.resolvedWrites += resolved;
+        if (db.stats().segments.length > 0) seen.killsWithSegments++;
+      } catch (cause) {
+        const failure = `Seed ${seed} failed at kill ${kill}. ${cause.message}`;
+        throw new Error(`${failure}\nThe writers' output is in ${log}`, { cause });
+      }
     }
-  }
+  });
 }
 
 /** Returns how many writes the writer reported. Some kills come while it opens the store. */
-async function runAndKill(directory, writerSeed, random) {
+async function runAndKill(args, log, random) {
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "-A", WRITER, directory, String(writerSeed)],
+    args: ["run", "-A", ...args],
+    env: { NO_COLOR: "1" },
     stdin: "null",
     stdout: "piped",
+    stderr: "piped",
   }).spawn();
+  const errors = new Response(child.stderr).text();
   const [target, delayMs] = [random.chance(0.2) ? 0 : random.below(400), random.below(15)];
   let output = "";
   let timer;
@@ -63,7 +70,12 @@ async function runAndKill(directory, writerSeed, random) {
     if (lastCount() >= target) timer ??= setTimeout(() => child.kill("SIGKILL"), delayMs);
   }
   clearTimeout(timer);
-  assertEquals((await child.status).signal, "SIGKILL", "The writer ended before it was killed");
+  const [{ code, signal }, stderr] = await Promise.all([child.status, errors]);
+  const ending = `ended with ${signal ?? `code ${code}`}`;
+  const record = `== ${args.join(" ")} ${ending}\n-- stdout\n${output}-- stderr\n${stderr}\n`;
+  Deno.writeTextFileSync(log, record, { append: true });
+  const wasKilled = timer !== undefined && signal === "SIGKILL";
+  assert(wasKilled, `The writer ${ending} before it was killed. ${stderr}`);
   return lastCount();
 }
 
