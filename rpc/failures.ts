@@ -29,6 +29,11 @@ export class Refusal extends AmethystError {
   }
 }
 
+/** A failure that the client finds for itself. */
+export function localStatus(code: grpc.status, details: string): grpc.StatusObject {
+  return { code, details, metadata: new grpc.Metadata() };
+}
+
 export function toStatus(error: unknown): grpc.StatusObject {
   const message = error instanceof Error ? error.message : String(error);
   const details = message.slice(0, MAX_DETAILS_LENGTH).toWellFormed();
@@ -39,8 +44,15 @@ export function toStatus(error: unknown): grpc.StatusObject {
   return { code, details, metadata };
 }
 
-/** A failure that is not the store's own, such as a lost connection, becomes `IO`. */
-export function fromStatus(cause: grpc.StatusObject, address: string): AmethystError {
+/**
+ * A failure that is not the store's own, such as a lost connection, becomes `IO`, and its message
+ * ends with `consequence`.
+ */
+export function fromStatus(
+  cause: grpc.StatusObject,
+  address: string,
+  consequence?: string,
+): AmethystError {
   const code = String(cause.metadata.get(CODE_TRAILER)[0]);
   if (Object.hasOwn(STATUS_OF_CODE, code)) {
     return new AmethystError(code as ErrorCode, cause.details, { cause });
@@ -48,5 +60,6 @@ export function fromStatus(cause: grpc.StatusObject, address: string): AmethystE
   // grpc-js ends its connection errors with this, even when it has no note to add.
   const details = cause.details.replace(/\.? Resolution note: $/, "");
   const message = `Cannot call the server at ${address} (${grpc.status[cause.code]}): ${details}`;
-  return new AmethystError("IO", message, { cause });
+  const ending = consequence ? `${message.endsWith(".") ? "" : "."} ${consequence}` : "";
+  return new AmethystError("IO", message + ending, { cause });
 }

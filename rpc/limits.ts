@@ -8,7 +8,3 @@ export const MAX_GET_MANY_BYTES = MAX_BATCH_BYTES;
 export const MAX_SCAN_MESSAGE_BYTES = MIB;
 /** Further calls on a connection queue in the client. */
 export const MAX_CALLS_PER_CONNECTION = 1024;
-
-/** Pings find a peer that vanished without closing its connection. */
-export const KEEPALIVE_MS = 30_000;
-export const KEEPALIVE_TIMEOUT_MS = 20_000;

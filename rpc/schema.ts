@@ -6,6 +6,9 @@ import protoText from "../protos/amethyst/v1/store.proto" with { type: "text" };
 import type { grpc } from "./grpc.ts";
 import type { Method } from "./messages.ts";
 
+/** Walks the fields of an encoded message. */
+export const FieldReader = protobuf.Reader;
+
 export const SERVICE_NAME = "amethyst.v1.StoreService";
 
 /** The service, with the codecs of its messages. */
@@ -17,12 +20,4 @@ export const storeService = fromJSON(protobuf.parse(protoText).root.toJSON(), {
 /** The schema under the proto's own field names, which is what reflection must hand out. */
 export function reflectedSchema(): PackageDefinition {
   return fromJSON(protobuf.parse(protoText, { keepCase: true }).root.toJSON());
-}
-
-/** Counts the top-level fields of an encoded message, up to `most`, without allocating them. */
-export function countFields(message: Uint8Array, most: number): number {
-  const reader = protobuf.Reader.create(message);
-  let count = 0;
-  for (; reader.pos < reader.len && count < most; count++) reader.skipType(reader.uint32() & 7);
-  return count;
 }

@@ -1,56 +1,81 @@
 /** A scan's stream of messages, as an iterator of entries. */
 
+import type { Buffer } from "node:buffer";
+import { type Pacer, QUICK } from "../../engine/pacer.ts";
 import type { Entry, Scan } from "../../engine/types.ts";
-import type { Connection } from "./connection.ts";
 import { fromStatus } from "../failures.ts";
 import { grpc } from "../grpc.ts";
-import { type EntryMessage, plainBytes, type Reply, type ScanMessage } from "../messages.ts";
+import { type EntryMessage, plainBytes, type ScanMessage } from "../messages.ts";
+import { type Connection, encode, MAX_RESENDS, wasNeverTaken } from "./connection.ts";
+import { timeoutStatus } from "./deadline.ts";
+import type { Lease } from "./lease.ts";
+import type { ScanFeed } from "./scan_feed.ts";
+import type { CallOptions } from "./types.ts";
 
 type Step = IteratorResult<Entry, undefined>;
 
 export class RemoteScan implements Scan {
+  readonly #connection: Connection;
+  readonly #pacer: Pacer;
+  readonly #request: Buffer;
+  readonly #timeoutMs: number;
+  readonly #signal: AbortSignal | undefined;
   readonly #onEnd: () => void;
-  #stream: grpc.ClientReadableStream<Reply<"Scan">> | undefined;
-  #entries: EntryMessage[] = [];
-  #position = 0;
-  /** Whether the last message has been taken from the stream, and the status was OK. */
-  #drained = false;
+  readonly #onAbort = (): void => this.abort(this.#signal!.reason);
+  /** Ends the wait for a connection. */
+  #dialling: AbortController | undefined;
+  #lease: Lease | undefined;
+  #feed: ScanFeed | undefined;
+  #resends = MAX_RESENDS;
+  /** A call that fails also ends, so only its status tells a whole result from a part. */
   #succeeded = false;
   #left = false;
-  #failure: unknown;
+  #failure: { error: unknown } | undefined;
   #change = Promise.withResolvers<void>();
 
   /** `onEnd` is called, perhaps more than once, when the server has nothing more to send. */
-  constructor(connection: Connection, request: ScanMessage, onEnd: () => void) {
+  constructor(
+    connection: Connection,
+    pacer: Pacer,
+    request: ScanMessage,
+    options: CallOptions,
+    onEnd: () => void,
+  ) {
+    this.#connection = connection;
+    this.#pacer = pacer;
+    this.#request = encode("Scan", request);
+    this.#timeoutMs = options.timeoutMs ?? connection.timeoutMs;
+    this.#signal = options.signal;
     this.#onEnd = onEnd;
-    connection.scan(request).then(
-      (stream) => this.#follow(stream, connection.address),
-      (error) => this.abort(error),
-    );
   }
 
-  async next(): Promise<Step> {
-    while (this.#position === this.#entries.length) {
-      if (this.#left) return { done: true, value: undefined };
-      const message = this.#stream?.read();
-      if (message) {
-        this.#entries = message.entries;
-        this.#position = 0;
-      } else if (this.#failure) throw this.#failure;
-      else if (this.#drained && this.#succeeded) return this.return();
-      else await this.#change.promise;
+  async start(): Promise<void> {
+    if (this.#signal?.aborted) return this.#onAbort();
+    this.#signal?.addEventListener("abort", this.#onAbort);
+    const connection = this.#connection;
+    try {
+      // Asked again after the wait: the other scans that waited may have used the new one up.
+      while (!(this.#lease = connection.lease)) {
+        await connection.dial((this.#dialling = new AbortController()).signal);
+        if (this.#left || this.#failure) return;
+      }
+      this.#follow(this.#lease);
+    } catch (status) {
+      if (!this.#left && !this.#failure) this.#fail(status as grpc.StatusObject);
     }
-    return { done: false, value: toEntry(this.#entries[this.#position++]) };
+  }
+
+  next(): Promise<Step> {
+    return this.#pacer.call(this.#step, QUICK);
   }
 
   return(): Promise<Step> {
-    this[Symbol.dispose]();
-    return Promise.resolve({ done: true, value: undefined });
+    return this.#pacer.call(() => this.#finish());
   }
 
   /** Makes the next step throw. */
   abort(error: unknown): void {
-    this.#failure = error;
+    this.#failure = { error };
     this.#stop();
   }
 
@@ -63,30 +88,57 @@ export class RemoteScan implements Scan {
     return this;
   }
 
-  #follow(stream: grpc.ClientReadableStream<Reply<"Scan">>, address: string): void {
-    // The status event reports the same failures.
-    stream.on("error", () => {});
-    if (this.#left || this.#failure) return stream.cancel();
-    this.#stream = stream;
-    stream.on("readable", () => this.#wake());
-    stream.on("end", () => {
-      this.#drained = true;
-      this.#wake();
-    });
-    // A stream that fails also ends, so only the status tells a whole result from a part.
-    stream.on("status", (status: grpc.StatusObject) => {
+  readonly #step = async (): Promise<Step> => {
+    while (!this.#left) {
+      const entry = this.#feed?.take();
+      if (entry) return { done: false, value: toEntry(entry) };
+      if (this.#failure) {
+        this.#stop();
+        throw this.#failure.error;
+      }
+      if (this.#succeeded) break;
+      await this.#changeInTime();
+    }
+    return this.#finish();
+  };
+
+  #finish(): Step {
+    this[Symbol.dispose]();
+    return { done: true, value: undefined };
+  }
+
+  #follow(lease: Lease): void {
+    const feed = this.#feed = lease.scan(this.#request, () => this.#wake(), (status) => {
+      if (feed !== this.#feed) return;
+      if (wasNeverTaken(status) && this.#resends-- > 0) return void this.start();
       if (status.code === grpc.status.OK) this.#succeeded = true;
-      else this.#failure ??= fromStatus(status, address);
+      else this.#failure = { error: fromStatus(status, this.#connection.address) };
       this.#onEnd();
       this.#wake();
     });
   }
 
+  /** Only time spent waiting for the server counts, so a slow reader never times out. */
+  async #changeInTime(): Promise<void> {
+    if (this.#timeoutMs === Infinity) return await this.#change.promise;
+    const [lease, bytesRead] = [this.#lease, this.#lease?.bytesRead];
+    const timer = setTimeout(() => {
+      lease?.retireIfQuietSince(bytesRead!);
+      this.#fail(timeoutStatus(this.#timeoutMs));
+    }, this.#timeoutMs);
+    await this.#change.promise;
+    clearTimeout(timer);
+  }
+
+  #fail(status: grpc.StatusObject): void {
+    this.abort(fromStatus(status, this.#connection.address));
+  }
+
   #stop(): void {
-    this.#stream?.cancel();
-    this.#stream = undefined;
-    this.#entries = [];
-    this.#position = 0;
+    this.#signal?.removeEventListener("abort", this.#onAbort);
+    this.#dialling?.abort();
+    this.#feed?.cancel();
+    this.#feed = undefined;
     this.#onEnd();
     this.#wake();
   }

@@ -12,12 +12,26 @@ import {
   readSync,
   WRITE_FIELDS,
 } from "../../engine/arguments/operations.ts";
-import { readDeleteRange, readRange, readScan } from "../../engine/arguments/ranges.ts";
+import {
+  readDeleteRange,
+  readRange,
+  readScan,
+  SCAN_FIELDS,
+} from "../../engine/arguments/ranges.ts";
 import { EMPTY } from "../../engine/encoding/bytes.ts";
 import { isEmpty, type KeyRange, storedEnd } from "../../engine/keys/key_range.ts";
 import { MAX_EXPIRY_MS, MAX_KEY_BYTES } from "../../engine/limits.ts";
 import type * as api from "../../engine/types.ts";
 import type * as wire from "../messages.ts";
+import { CALL_FIELDS } from "./options.ts";
+
+/** The client's options share an object with the store's. */
+const FIELDS = {
+  write: [...WRITE_FIELDS, ...CALL_FIELDS],
+  put: [...PUT_FIELDS, ...CALL_FIELDS],
+  batch: [...BATCH_FIELDS, ...CALL_FIELDS],
+  scan: [...SCAN_FIELDS, ...CALL_FIELDS],
+};
 
 /** On the wire an empty `end` is no bound, and a limit of 0 no limit, so "no keys" is spelt out. */
 const NO_KEYS: wire.RangeMessage = {
@@ -66,14 +80,14 @@ export function putRequest(
   value: api.Data,
   options?: api.PutOptions,
 ): wire.Request<"Put"> {
-  const sync = readSync(options, PUT_FIELDS) ?? false;
+  const sync = readSync(options, FIELDS.put) ?? false;
   const messages = new OperationMessages();
   readPut(key, value, options, messages);
   return { ...messages.all[0].put!, sync };
 }
 
 export function deleteRequest(key: api.Data, options?: api.WriteOptions): wire.Request<"Delete"> {
-  return { key: keyBytes(key), sync: readSync(options, WRITE_FIELDS) ?? false };
+  return { key: keyBytes(key), sync: readSync(options, FIELDS.write) ?? false };
 }
 
 export function deleteRangeRequest(
@@ -81,14 +95,14 @@ export function deleteRangeRequest(
   options?: api.WriteOptions,
 ): wire.Request<"DeleteRange"> {
   const message = deleteRangeMessage(readDeleteRange(range));
-  return { ...message, sync: readSync(options, WRITE_FIELDS) ?? false };
+  return { ...message, sync: readSync(options, FIELDS.write) ?? false };
 }
 
 export function batchRequest(
   operations: readonly api.Operation[],
   options?: api.BatchOptions,
 ): wire.Request<"Batch"> {
-  const sync = readSync(options, BATCH_FIELDS) ?? false;
+  const sync = readSync(options, FIELDS.batch) ?? false;
   const expect = readExpectations(options?.expect);
   const messages = new OperationMessages();
   readOperations(operations, messages);
@@ -100,7 +114,7 @@ export function rangeRequest(range?: api.Range): wire.RangeMessage {
 }
 
 export function scanRequest(options?: api.ScanOptions): wire.ScanMessage {
-  const { range, reverse, limit, keysOnly } = readScan(options);
+  const { range, reverse, limit, keysOnly } = readScan(options, FIELDS.scan);
   return {
     ...(limit === 0 ? NO_KEYS : rangeMessage(range)),
     reverse,

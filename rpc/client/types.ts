@@ -1,6 +1,6 @@
 /** The options and result of `connect`. */
 
-import type { Stats, Store } from "../../engine/types.ts";
+import type * as api from "../../engine/types.ts";
 
 /** A client's TLS material, as PEM text. */
 export interface ClientTls {
@@ -18,20 +18,67 @@ export interface ConnectOptions {
   token?: string;
   /** Use TLS: `true` trusts the public authorities. Default: plain text. */
   tls?: boolean | ClientTls;
-  /** How long a call waits for a lost connection to come back. Default 10,000. */
+  /**
+   * How long a call waits for a lost connection to come back. Default 10,000. A server that is
+   * silent for as long, but at least 3 s and at most 60 s, counts as lost.
+   */
   reconnectMs?: number;
+  /**
+   * Bounds `connect`, and each call that has no `timeoutMs` of its own. `flush`, `compact`,
+   * `settle` and `checkpoint` go on for as long as the server answers pings within it. Default:
+   * none, but a server that falls silent still fails its calls.
+   */
+  timeoutMs?: number;
+  /** Stops `connect` itself, which then fails with its reason. Later calls take their own. */
+  signal?: AbortSignal;
+}
+
+/** Options of every call. A write that times out or is aborted may still be applied. */
+export interface CallOptions {
+  /** Fail with `IO` after this long; `Infinity` for never. In a scan, it bounds each step. */
+  timeoutMs?: number;
+  /** Stop waiting when this is aborted, and fail with its reason. */
+  signal?: AbortSignal;
 }
 
 /**
  * A store on a server: the embedded store without its synchronous reads and snapshots. Calls that
  * are in flight together may take effect in any order.
  */
-export interface RemoteStore
-  extends Omit<Store, "getSync" | "scanSync" | "snapshot" | "stats" | "checkpoint" | "close"> {
+export interface RemoteStore extends AsyncDisposable {
+  /** Resolves to the key's value, or `undefined` if it has none. */
+  get(key: api.Data, options?: CallOptions): Promise<Uint8Array | undefined>;
+  /** The same. This form lets `get` be passed to `map`, which adds an index. */
+  get(key: api.Data): Promise<Uint8Array | undefined>;
+  /** Resolves to the values of the keys, in their order, all read at one moment. */
+  getMany(keys: readonly api.Data[], options?: CallOptions): Promise<(Uint8Array | undefined)[]>;
+  /** Iterates in byte order over the entries as they were when the server took the call. */
+  scan(options?: api.ScanOptions & CallOptions): api.Scan;
+  /** Resolves to the exact number of keys in the range, which the server has to walk. */
+  count(range?: api.Range, options?: CallOptions): Promise<number>;
+  /** Sets a key. Once this resolves it is on disk, unless the server has `--no-sync`. */
+  put(key: api.Data, value: api.Data, options?: api.PutOptions & CallOptions): Promise<void>;
+  /** Removes a key, whether or not it exists. */
+  delete(key: api.Data, options?: api.WriteOptions & CallOptions): Promise<void>;
+  /** Removes a range of keys atomically. */
+  deleteRange(range: api.DeleteRange, options?: api.WriteOptions & CallOptions): Promise<void>;
+  /** Applies the operations in order, all or none. */
+  batch(
+    operations: readonly api.Operation[],
+    options?: api.BatchOptions & CallOptions,
+  ): Promise<void>;
+  /** Estimates the bytes that a range takes, dead entries included. */
+  approximateSize(range?: api.Range, options?: CallOptions): Promise<number>;
+  /** Writes the memtable to a segment file, and resolves once that is durable. */
+  flush(options?: CallOptions): Promise<void>;
+  /** Flushes, then merges all that overlaps the range, dropping every dead entry in it. */
+  compact(range?: api.Range, options?: CallOptions): Promise<void>;
+  /** Resolves once no background work is running or due. */
+  settle(options?: CallOptions): Promise<void>;
   /** Reports amplification, switches and segments. */
-  stats(): Promise<Stats>;
+  stats(options?: CallOptions): Promise<api.Stats>;
   /** Copies this moment into the directory `name` under the server's `--backup-dir`. */
-  checkpoint(name: string): Promise<void>;
+  checkpoint(name: string, options?: CallOptions): Promise<void>;
   /** Waits for calls in flight, ends open scans, and disconnects. The server keeps running. */
   close(): Promise<void>;
 }

@@ -1,15 +1,11 @@
 /** Sends a scan, one message at a time, no faster than the client takes it. */
 
-import { setImmediate } from "node:timers";
 import { KIB } from "../../engine/limits.ts";
 import type { Entry, Store, SyncScan } from "../../engine/types.ts";
-import { Refusal } from "../failures.ts";
-import { grpc } from "../grpc.ts";
 import { toRange } from "./handlers.ts";
 import { MAX_SCAN_MESSAGE_BYTES } from "../limits.ts";
-import type { Reply, ScanMessage } from "../messages.ts";
-
-export type ScanCall = grpc.ServerWritableStream<Uint8Array, Reply<"Scan">>;
+import type { ScanMessage } from "../messages.ts";
+import { type ScanCall, ScanSender } from "./scan_sender.ts";
 
 /** Messages start small and double, so that a client that wants a few entries costs little. */
 const FIRST_MESSAGE_BYTES = 32 * KIB;
@@ -27,8 +23,9 @@ export async function streamScan(
   // A uint64 can exceed what a number holds exactly, and no store has that many keys.
   const limit = Math.min(request.limit, Number.MAX_SAFE_INTEGER) || undefined;
   using scan = store.scanSync({ ...toRange(request), reverse, keysOnly, limit });
+  const sender = new ScanSender(call, idleMs);
   for (const entries of messagesOf(scan)) {
-    await send(call, entries, idleMs);
+    await sender.send(entries);
     if (call.cancelled) return;
   }
 }
@@ -49,28 +46,4 @@ function* messagesOf(scan: SyncScan): Generator<Entry[]> {
     bytes += entryBytes;
   }
   if (entries.length > 0) yield entries;
-}
-
-/** Resolves once flow control has let the message out, or the call is cancelled. */
-function send(call: ScanCall, entries: Entry[], idleMs: number): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(stalled(idleMs)), idleMs);
-    const finish = (): void => {
-      clearTimeout(timer);
-      call.off("cancelled", finish);
-      // A turn of the event loop between messages lets other calls, and a cancellation, in.
-      setImmediate(resolve);
-    };
-    call.on("cancelled", finish);
-    call.write({ entries }, finish);
-  });
-}
-
-function stalled(idleMs: number): Refusal {
-  return new Refusal(
-    grpc.status.DEADLINE_EXCEEDED,
-    "IO",
-    `Cannot go on with the scan: the client took no message for ${idleMs} ms. ` +
-      "Scan again from the last key received, with a limit if the entries take long to process.",
-  );
 }

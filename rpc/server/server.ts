@@ -7,7 +7,9 @@ import type { Store } from "../../engine/types.ts";
 import { checkAccess, DEFAULT_HOST, formatAddress, type ServerTls } from "../access.ts";
 import { grpc } from "../grpc.ts";
 import * as limits from "../limits.ts";
-import { addHealth, addReflection } from "./standard_services.ts";
+import { addHealth } from "./health.ts";
+import { addReflection } from "./reflection.ts";
+import { manageSessions } from "./sessions.ts";
 import { addStoreService } from "./store_service.ts";
 import { tokenGate } from "./token_gate.ts";
 import type { RunningServer, ServerOptions } from "./types.ts";
@@ -31,12 +33,11 @@ export async function startServer(
   const server = new grpc.Server({
     "grpc.max_receive_message_length": limits.MAX_MESSAGE_BYTES,
     "grpc.max_concurrent_streams": limits.MAX_CALLS_PER_CONNECTION,
-    "grpc.keepalive_time_ms": limits.KEEPALIVE_MS,
-    "grpc.keepalive_timeout_ms": limits.KEEPALIVE_TIMEOUT_MS,
     // Without channelz grpc-js keeps no list of connections, and forceShutdown closes none.
     "grpc.enable_channelz": 1,
     interceptors: token === undefined ? [] : [tokenGate(token)],
   });
+  manageSessions(server);
   addStoreService(server, store, options);
   addReflection(server);
   const announceShutdown = addHealth(server);

@@ -1,15 +1,15 @@
 /** Joins the handlers to grpc-js: decodes requests, and turns whatever is thrown into a status. */
 
-import { AmethystError, invalidArgument } from "../../engine/errors.ts";
 import type { Store } from "../../engine/types.ts";
 import { toStatus } from "../failures.ts";
 import type { grpc } from "../grpc.ts";
 import { unaryHandlers } from "./handlers.ts";
-import { MAX_REQUEST_ITEMS } from "../limits.ts";
-import type { Method, Request, UnaryMethod } from "../messages.ts";
+import { decode } from "./decode.ts";
+import type { Method, UnaryMethod } from "../messages.ts";
 import { ScanSlots } from "./scan_slots.ts";
-import { type ScanCall, streamScan } from "./scan_stream.ts";
-import { countFields, storeService } from "../schema.ts";
+import type { ScanCall } from "./scan_sender.ts";
+import { streamScan } from "./scan_stream.ts";
+import { storeService } from "../schema.ts";
 import type { ServerOptions } from "./types.ts";
 
 const DEFAULT_MAX_SCANS = 256;
@@ -51,20 +51,4 @@ function unary(
       respond(toStatus(error));
     }
   };
-}
-
-function decode<Name extends Method>(name: Name, bytes: Uint8Array): Request<Name> {
-  try {
-    // An item takes two bytes or more, so short requests need no counting. The 1 is for `sync`.
-    const most = MAX_REQUEST_ITEMS + 1;
-    if (bytes.length > 2 * most && countFields(bytes, most + 1) > most) {
-      throw invalidArgument(
-        `Cannot take a ${name} request of more than ${MAX_REQUEST_ITEMS} items. Split it.`,
-      );
-    }
-    return (storeService[name].requestDeserialize as (bytes: Uint8Array) => Request<Name>)(bytes);
-  } catch (error) {
-    if (error instanceof AmethystError) throw error;
-    throw invalidArgument(`Cannot decode the ${name} request: ${(error as Error).message}`);
-  }
 }

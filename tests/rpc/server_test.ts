@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { service as health } from "npm:grpc-health-check@2.1.0";
 import { open } from "../../mod.ts";
+import { storeService } from "../../rpc/schema.ts";
 import { startServer } from "../../rpc/server/server.ts";
 import { assert, assertEquals, assertGreater, assertLess } from "../assert.ts";
 import * as rpc from "./harness.ts";
@@ -28,6 +29,26 @@ Deno.test("bad requests get a status and a message that names the cause", async 
   await assertStatus(service.raw.call("Batch", { expect: [{ key, value: key }] }), "ABORTED");
   assertEquals(await service.db.count(), 0);
   assertEquals(Array.from(Deno.readDirSync(service.root), ({ name }) => name), ["data"]);
+});
+
+Deno.test("of several kinds in one operation, the last on the wire wins", async () => {
+  await using service = await serve();
+  const encode = (operation) => storeService.Batch.requestSerialize({ operations: [operation] });
+  const joined = (...operations) => {
+    const fields = Buffer.concat(operations.map((operation) => encode(operation).subarray(2)));
+    return Buffer.concat([Buffer.of(10, fields.length), fields]);
+  };
+  const put = (key) => ({ put: { key: bytes(key) } });
+  const remove = (key) => ({ delete: { key: bytes(key) } });
+  const request = Buffer.concat([
+    encode(put("a")),
+    joined(put("b"), remove("a")),
+    joined(remove("c"), put("c")),
+    encode(put("d")),
+    joined(remove("c"), { deleteRange: { prefix: bytes("d") } }),
+  ]);
+  await service.raw.call("Batch", request);
+  assertEquals(await keysOf(service.db.scan()), ["c"]);
 });
 
 Deno.test("a server with no backup directory or a read-only store says so", async () => {

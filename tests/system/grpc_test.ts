@@ -38,4 +38,5 @@ Deno.test("the manual's buf curl examples work through reflection alone", async 
   for (const part of ['"value": "dmlvbGV0"', '"key": "Y29sb3Vy"', "expiresAtMs", "logicalBytes"]) {
     assertStringIncludes(output, part);
   }
+  assertStringIncludes(output, '"status": "SERVING"');
 });

@@ -1,18 +1,13 @@
-/** gRPC's own services: health checks and reflection. */
+/** gRPC's standard health checks. */
 
-import { ReflectionService } from "npm:@grpc/reflection@1.0.4";
 import { HealthImplementation } from "npm:grpc-health-check@2.1.0";
 import type { grpc } from "../grpc.ts";
-import { reflectedSchema, SERVICE_NAME } from "../schema.ts";
+import { SERVICE_NAME } from "../schema.ts";
 
 type Watch = grpc.ServerWritableStream<unknown, unknown>;
 
 /** The empty name stands for the whole server. */
 const CHECKED_SERVICES = ["", SERVICE_NAME];
-
-export function addReflection(server: grpc.Server): void {
-  new ReflectionService(reflectedSchema()).addToServer(server);
-}
 
 /** Returns the function that announces shutdown. */
 export function addHealth(server: grpc.Server): () => void {
