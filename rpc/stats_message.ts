@@ -19,7 +19,7 @@ export function statsToMessage(stats: Stats): StatsMessage {
   };
 }
 
-export function statsFromMessage({ error, ...message }: StatsMessage): Stats {
+export function statsFromMessage({ error, withoutWorkers, ...message }: StatsMessage): Stats {
   return {
     ...message,
     recentSwitches: message.recentSwitches.map((record) => ({
@@ -32,6 +32,7 @@ export function statsFromMessage({ error, ...message }: StatsMessage): Stats {
       state: STATES[segment.state - 1],
     })),
     ...(error ? { error } : {}),
+    ...(withoutWorkers ? { withoutWorkers } : {}),
   };
 }
 

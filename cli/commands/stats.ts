@@ -35,8 +35,8 @@ function storageRows({ segments, disk, spaceAmplification, error }: Stats): stri
 }
 
 function trafficRows(stats: Stats): string[][] {
-  const { totals, switches, memory, pinned } = stats;
-  const memoryBytes = memory.memtableBytes + memory.cacheBytes + memory.indexBytes;
+  const { totals, switches, memory, pinned, withoutWorkers } = stats;
+  const memoryBytes = Object.values(memory).reduce((sum, bytes) => sum + bytes);
   return [
     ["Write amplification", stats.writeAmplification.toFixed(2)],
     ["Read amplification", stats.readAmplification.toFixed(2)],
@@ -47,6 +47,7 @@ function trafficRows(stats: Stats): string[][] {
       "Background",
       `${counted(totals.flushes, "flush", "flushes")}, ${counted(totals.merges, "merge")}`,
     ],
+    ...withoutWorkers ? [["Without Workers", oneLine(withoutWorkers)]] : [],
     ["Memtables and caches", formatBytes(memoryBytes)],
     [
       "Pinned",

@@ -48,10 +48,15 @@ function counters({ totals, switches }: Stats): Metric[] {
 }
 
 function gauges(stats: Stats): Metric[] {
-  const { segments, pinned } = stats;
-  const { memtableBytes, cacheBytes, indexBytes } = stats.memory;
+  const { segments, pinned, withoutWorkers } = stats;
+  const { memtableBytes, cacheBytes, indexBytes, reservedBytes } = stats.memory;
   const disk = { segments: stats.disk.segmentBytes, log: stats.disk.logBytes };
-  const memory = { memtable: memtableBytes, cache: cacheBytes, index: indexBytes };
+  const memory = {
+    memtable: memtableBytes,
+    cache: cacheBytes,
+    index: indexBytes,
+    reserved: reservedBytes,
+  };
   const readers = { scan: pinned.scans, snapshot: pinned.snapshots };
   return [
     ["write_amplification", "Segment bytes written per byte put.", stats.writeAmplification],
@@ -66,6 +71,7 @@ function gauges(stats: Stats): Metric[] {
     ["pinned_bytes", "Bytes kept only for open scans and snapshots.", pinned.bytes],
     ["oldest_reader_seconds", "Age of the oldest scan or snapshot.", pinned.oldestMs / 1000],
     ["failing", "1 while a failure holds up writes or background work.", stats.error ? 1 : 0],
+    ["without_workers", "1 while no Worker can run flushes and merges.", withoutWorkers ? 1 : 0],
   ];
 }
 

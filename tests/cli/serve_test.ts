@@ -1,5 +1,6 @@
 import { assertEquals, assertFalse, assertMatch, assertStringIncludes } from "../assert.ts";
 import { certificate } from "../rpc/certificates.ts";
+import { serve } from "../rpc/harness.ts";
 import { assertFails, workspace } from "./process.ts";
 
 for (const signal of ["SIGINT", "SIGTERM"]) {
@@ -28,6 +29,18 @@ Deno.test("the commands work through a server, whose flags reach the engine", as
   assertEquals(await here.succeed("export --dir backups/nightly"), lasting);
   const metrics = await fetch(new URL("/metrics", JSON.parse(server.banner).statusUrl));
   assertStringIncludes(await metrics.text(), "amethyst_flushes_total 1");
+});
+
+Deno.test("stats counts reserved memory, and says why a server has no Workers", async () => {
+  using here = workspace();
+  await using service = await serve();
+  const memory = { memtableBytes: 1, cacheBytes: 2, indexBytes: 4, reservedBytes: 8 };
+  const stats = { ...service.store.stats(), memory, withoutWorkers: "The module is missing." };
+  service.store.stats = () => stats;
+  assertMatch(
+    await here.succeed(`stats --server ${service.server.address}`),
+    /Without Workers +The module is missing.\nMemtables and caches +15 B/,
+  );
 });
 
 Deno.test("a port in use and a locked directory are one-line errors", async () => {

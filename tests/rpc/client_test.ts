@@ -72,7 +72,7 @@ Deno.test("a script that never closes its client still exits", async () => {
   assertEquals(text(await service.store.get("k")), "v");
 });
 
-Deno.test("every state, a switch and an error survive the trip in stats", async () => {
+Deno.test("every state, a switch and each trouble survive the trip in stats", async () => {
   await using service = await serve();
   await service.store.put("k", "v");
   await service.store.flush();
@@ -89,6 +89,7 @@ Deno.test("every state, a switch and an error survive the trip in stats", async 
       reason: "r",
     }],
     error: "The disk is full.",
+    withoutWorkers: "The module is missing.",
   };
   const { responseSerialize, responseDeserialize } = storeService.Stats;
   const message = responseDeserialize(responseSerialize(statsToMessage(stats)));

@@ -55,6 +55,17 @@ serverTest("metrics follow the store, scrape after scrape", {}, async (url, stor
   }
 });
 
+serverTest("metrics show reserved memory, and the loss of Workers", {}, async (url, store) => {
+  const stats = store.stats();
+  const memory = { ...stats.memory, reservedBytes: 77 };
+  for (const [withoutWorkers, value] of [[undefined, 0], ["The module is missing.", 1]]) {
+    store.stats = () => ({ ...stats, memory, withoutWorkers });
+    const { body } = await request(`${url}metrics`);
+    assertStringIncludes(body, 'amethyst_memory_bytes{kind="reserved"} 77\n');
+    assertStringIncludes(body, `amethyst_without_workers ${value}\n`);
+  }
+});
+
 serverTest("the manual lists every metric", {}, async (url) => {
   const manual = await Deno.readTextFile(new URL("../../docs/status.md", import.meta.url));
   const names = (await request(`${url}metrics`)).body.match(/(?<=# TYPE amethyst_)\w+/g);

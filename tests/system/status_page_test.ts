@@ -31,7 +31,8 @@ Deno.test("a browser that gives the token sees a live map, with keys as text", a
   // A switch takes sustained traffic, so this one is added to the store's own figures.
   const key = new TextEncoder().encode(MARKUP_KEY);
   const recentSwitches = [{ atMs: 0, to: "leveled", minKey: key, maxKey: key, reason: MARKUP_KEY }];
-  const watched = { stats: () => ({ ...store.stats(), recentSwitches }) };
+  const added = { recentSwitches };
+  const watched = { stats: () => ({ ...store.stats(), ...added }) };
   const server = await startStatusServer(watched, { port: 0, token: "secret" });
   try {
     await using browser = await launchBrowser();
@@ -50,8 +51,11 @@ Deno.test("a browser that gives the token sees a live map, with keys as text", a
     assertEquals(await page.title(), "Amethyst");
     assertEquals(problems, []);
 
+    added.withoutWorkers = "The module is missing.";
+    assertMatch(await page.getByRole("alert").innerText(), /without Workers.*module is missing/);
+
     await server.close();
-    assertMatch(await page.getByRole("alert").innerText(), /No fresh figures/);
+    await page.getByRole("alert").getByText("No fresh figures").waitFor();
   } finally {
     await server.close();
     await store.close();

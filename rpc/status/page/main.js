@@ -48,6 +48,11 @@ function drawSwitches({ switches, recentSwitches }) {
   document.getElementById("switches").replaceChildren(...rows);
 }
 
+function problemOf({ error, withoutWorkers }) {
+  if (error !== undefined || withoutWorkers === undefined) return error;
+  return `Flushes and merges are running without Workers, and calls wait for them: ${withoutWorkers}`;
+}
+
 function drawProblem(message) {
   const problem = document.getElementById("problem");
   problem.hidden = message === undefined;
@@ -63,7 +68,7 @@ async function refresh() {
     drawTrends(report);
     drawFigures(report);
     drawSwitches(report);
-    drawProblem(report.error);
+    drawProblem(problemOf(report));
   } catch (error) {
     drawProblem(`No fresh figures from the server (${error.message}). Still trying.`);
   }
