@@ -1,4 +1,4 @@
-import type { Data, Reader, Store, WriteOptions } from "../mod.ts";
+import type { Data, Store, WriteOptions } from "../mod.ts";
 import {
   type AbstractBatchOperation,
   type AbstractBatchOptions,
@@ -8,14 +8,19 @@ import {
   AbstractLevel,
   type AbstractPutOptions,
 } from "./abstract_level.ts";
-import { LevelChainedBatch, toOperation, type Write } from "./batch.ts";
-import { toBounds } from "./bounds.ts";
+import { openOptions } from "./arguments.ts";
+import { LevelChainedBatch, toOperation, type Write, writeBatch } from "./batch.ts";
+import { toBounds, toStoreRange } from "./bounds.ts";
 import { type ClearOptions, clearRange } from "./clear.ts";
 import { levelError, rethrow } from "./errors.ts";
-import { type Format, fromBytes, toData } from "./formats.ts";
+import { fromBytes, toData } from "./formats.ts";
 import { type IteratorOptions, LevelIterator } from "./iterator.ts";
-import { type OpenOptions, openStore } from "./open.ts";
-import { LevelSnapshot, viewOf } from "./snapshot.ts";
+import { openStore } from "./open.ts";
+import { type OpenOptions, toWriteOptions } from "./options.ts";
+import { oweTurn } from "./pacer.ts";
+import { DATABASE, wrapMethods } from "./public_calls.ts";
+import { find, findMany, findSync, type ReadOptions } from "./reads.ts";
+import { LevelSnapshot } from "./snapshot.ts";
 
 const MANIFEST = {
   encodings: { buffer: true, utf8: true, view: true },
@@ -28,13 +33,12 @@ const MANIFEST = {
   additionalMethods: { approximateSize: true, compactRange: true },
 };
 
-interface ReadOptions {
-  valueEncoding: Format;
-  snapshot?: unknown;
-}
-
 type Base<Key, Value> = AbstractLevel<Data, Key, Value>;
-type RangeOptions<Key> = Pick<AbstractDelOptions<Key>, "keyEncoding">;
+type RangeArguments<Key> = [
+  start: Key,
+  end: Key,
+  options?: Pick<AbstractDelOptions<Key>, "keyEncoding">,
+];
 
 /**
  * An abstract-level database on an Amethyst store: `new AmethystLevel(directory)` takes the place
@@ -83,21 +87,21 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
     if (typeof location !== "string" || location === "") {
       throw new TypeError("The first argument 'location' must be a non-empty string");
     }
-    super(MANIFEST, options);
+    super(MANIFEST, openOptions(options) as typeof options);
     this.location = location;
   }
 
   /** Estimates the bytes taken by the keys from `start` up to, but not including, `end`. */
-  approximateSize<K = Key>(start: K, end: K, options?: RangeOptions<K>): Promise<number> {
-    return this.#overRange(start, end, options, (gte, lt) => {
-      return this.#store.approximateSize(toBounds({ gte, lt }));
+  approximateSize<K = Key>(...range: RangeArguments<K>): Promise<number> {
+    return this.#overRange(range, (gte, lt) => {
+      return this.#store.approximateSize(toStoreRange(toBounds({ gte, lt })));
     });
   }
 
   /** Merges the keys from `start` to `end`, both included, and frees their dead entries. */
-  compactRange<K = Key>(start: K, end: K, options?: RangeOptions<K>): Promise<void> {
-    return this.#overRange(start, end, options, (gte, lte) => {
-      return this.#track(this.#store.compact(toBounds({ gte, lte })));
+  compactRange<K = Key>(...range: RangeArguments<K>): Promise<void> {
+    return this.#overRange(range, (gte, lte) => {
+      return this.#track(this.#store.compact(toStoreRange(toBounds({ gte, lte }))));
     });
   }
 
@@ -106,47 +110,43 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
   }
 
   protected async _close(): Promise<void> {
+    // Calls that are waiting for a turn settle first, as they would on classic-level.
+    await oweTurn();
     await Promise.allSettled(this.#running);
     await this.#store.close().catch(rethrow);
   }
 
   protected async _get(key: Data, options: ReadOptions): Promise<Data | undefined> {
-    const value = await this.#reader(options).get(toData(key)).catch(rethrow);
-    return fromBytes(value, options.valueEncoding);
+    return fromBytes(await find(this.#store, key, options), options.valueEncoding);
   }
 
   protected _getSync(key: Data, options: ReadOptions): Data | undefined {
-    try {
-      return fromBytes(this.#reader(options).getSync(toData(key)), options.valueEncoding);
-    } catch (error) {
-      rethrow(error);
-    }
+    return fromBytes(findSync(this.#store, key, options), options.valueEncoding);
   }
 
   protected async _getMany(keys: Data[], options: ReadOptions): Promise<(Data | undefined)[]> {
-    const values = await this.#reader(options).getMany(keys.map(toData)).catch(rethrow);
+    const values = await findMany(this.#store, keys, options);
     return values.map((value) => fromBytes(value, options.valueEncoding));
   }
 
   protected async _has(key: Data, options: ReadOptions): Promise<boolean> {
-    return await this._get(key, { ...options, valueEncoding: "view" }) !== undefined;
+    return await find(this.#store, key, options) !== undefined;
   }
 
   protected async _hasMany(keys: Data[], options: ReadOptions): Promise<boolean[]> {
-    const values = await this._getMany(keys, { ...options, valueEncoding: "view" });
-    return values.map((value) => value !== undefined);
+    return (await findMany(this.#store, keys, options)).map((value) => value !== undefined);
   }
 
-  protected _put(key: Data, value: Data, { sync }: WriteOptions): Promise<void> {
-    return this.#store.put(toData(key), toData(value), { sync }).catch(rethrow);
+  protected _put(key: Data, value: Data, options: WriteOptions): Promise<void> {
+    return this.#store.put(toData(key), toData(value), toWriteOptions(options)).catch(rethrow);
   }
 
-  protected _del(key: Data, { sync }: WriteOptions): Promise<void> {
-    return this.#store.delete(toData(key), { sync }).catch(rethrow);
+  protected _del(key: Data, options: WriteOptions): Promise<void> {
+    return this._batch([{ type: "del", key }], options);
   }
 
-  protected _batch(writes: Write[], { sync }: WriteOptions): Promise<void> {
-    return this.#store.batch(writes.map(toOperation), { sync }).catch(rethrow);
+  protected _batch(writes: Write[], options: WriteOptions): Promise<void> {
+    return writeBatch(this.#store, writes.map(toOperation), options);
   }
 
   protected _chainedBatch(): LevelChainedBatch {
@@ -165,10 +165,6 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
     return new LevelSnapshot(this.#store.snapshot(), options);
   }
 
-  #reader(options: ReadOptions): Reader {
-    return viewOf(options) ?? this.#store;
-  }
-
   #track(work: Promise<void>): Promise<void> {
     this.#running.add(work);
     return work.finally(() => this.#running.delete(work));
@@ -176,20 +172,17 @@ export class AmethystLevel<Key = string, Value = string> extends AbstractLevel<D
 
   /** Does for our own methods what abstract-level does for its: waits for `open`, and encodes. */
   async #overRange<K, Result>(
-    start: K,
-    end: K,
-    options: RangeOptions<K> | undefined,
+    range: RangeArguments<K>,
     action: (start: Data, end: Data) => Promise<Result>,
   ): Promise<Result> {
-    if (start === undefined || end === undefined) {
-      throw new TypeError("The arguments 'start' and 'end' are required");
-    }
-    if (this.status === "opening") {
-      return this.deferAsync(() => this.#overRange(start, end, options, action));
-    }
+    if (range.length < 2) throw new TypeError("The arguments 'start' and 'end' are required");
+    const [start, end, options] = range;
+    if (this.status === "opening") return this.deferAsync(() => this.#overRange(range, action));
     if (this.status !== "open") throw levelError("LEVEL_DATABASE_NOT_OPEN", "Database is not open");
     // The package's typings have no overload for an encoding that is only known at run time.
     const encoding = this.keyEncoding(options?.keyEncoding as never) as { encode(key: K): Data };
     return await action(encoding.encode(start), encoding.encode(end)).catch(rethrow);
   }
 }
+
+wrapMethods(AmethystLevel.prototype, DATABASE);

@@ -3,9 +3,13 @@ import type { Data, Operation, Store, WriteOptions } from "../mod.ts";
 import { AbstractChainedBatch } from "./abstract_level.ts";
 import { rethrow } from "./errors.ts";
 import { toData } from "./formats.ts";
+import { fits } from "./long_keys.ts";
+import { toWriteOptions } from "./options.ts";
 
 /** One write of a batch, as abstract-level encodes it. */
 export type Write = { type: "put"; key: Data; value: Data } | { type: "del"; key: Data };
+
+type KeyOperation = Operation & { key: Data };
 
 // The package's typings leave out the argument that selects `_add`.
 const Base = AbstractChainedBatch as new (
@@ -16,7 +20,7 @@ const Base = AbstractChainedBatch as new (
 /** Copies each write as it is added, as classic-level does, so that a caller may reuse buffers. */
 export class LevelChainedBatch extends Base {
   readonly #store: Store;
-  #operations: Operation[] = [];
+  #operations: KeyOperation[] = [];
 
   constructor(db: object, store: Store) {
     super(db, { add: true });
@@ -34,12 +38,21 @@ export class LevelChainedBatch extends Base {
     this.#operations = [];
   }
 
-  _write({ sync }: WriteOptions): Promise<void> {
-    return this.#store.batch(this.#operations, { sync }).catch(rethrow);
+  _write(options: WriteOptions): Promise<void> {
+    return writeBatch(this.#store, this.#operations, options);
   }
 }
 
-export function toOperation(write: Write): Operation & { key: Data } {
+export function writeBatch(
+  store: Store,
+  operations: KeyOperation[],
+  options: WriteOptions,
+): Promise<void> {
+  const effective = operations.filter(({ type, key }) => type === "put" || fits(key));
+  return store.batch(effective, toWriteOptions(options)).catch(rethrow);
+}
+
+export function toOperation(write: Write): KeyOperation {
   const key = toData(write.key);
   if (write.type === "del") return { type: "delete", key };
   return { type: "put", key, value: toData(write.value) };

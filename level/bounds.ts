@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Data } from "../mod.ts";
-
-const MAX_KEY_BYTES = 64 * 1024;
+import { toData } from "./formats.ts";
+import { firstFitting } from "./long_keys.ts";
 
 /** Level's range options, already encoded. */
 export interface LevelRange {
@@ -17,13 +17,18 @@ export interface Bounds {
   end?: Uint8Array;
 }
 
-/** Copies the keys, since an iterator outlives the call. Inclusive options win, as in Level. */
-export function toBounds({ gt, gte, lt, lte }: LevelRange): Bounds {
+const ZERO = Uint8Array.of(0);
+
+/**
+ * Copies the keys, since an iterator outlives the call. As in classic-level, inclusive options win,
+ * and a bound that is present restricts even if it was encoded as `undefined`.
+ */
+export function toBounds(range: LevelRange): Bounds {
   const bounds: Bounds = {};
-  if (gte !== undefined) bounds.start = copy(gte);
-  else if (gt !== undefined) bounds.start = successor(gt);
-  if (lte !== undefined) bounds.end = successor(lte);
-  else if (lt !== undefined) bounds.end = copy(lt);
+  if ("gte" in range) bounds.start = copy(range.gte);
+  else if ("gt" in range) bounds.start = successor(copy(range.gt));
+  if ("lte" in range) bounds.end = successor(copy(range.lte));
+  else if ("lt" in range) bounds.end = copy(range.lt);
   return bounds;
 }
 
@@ -35,16 +40,18 @@ export function boundsFrom(target: Data, bounds: Bounds, reverse: boolean): Boun
   return reverse ? { ...bounds, end: successor(key) } : { ...bounds, start: key };
 }
 
-function copy(key: Data): Uint8Array {
-  return typeof key === "string" ? Buffer.from(key, "utf8") : Buffer.from(key);
+/** Selects the same keys with bounds that the store accepts, which are no longer than a key. */
+export function toStoreRange({ start, end }: Bounds): Bounds {
+  const range = { start: start && firstFitting(start), end: end && firstFitting(end) };
+  const startsAfterEveryKey = start !== undefined && range.start === undefined;
+  return startsAfterEveryKey ? { start: ZERO, end: ZERO } : range;
+}
+
+function copy(encoded: Data | undefined): Uint8Array {
+  return Buffer.from(toData(encoded));
 }
 
 /** The first key that sorts after this one. */
-function successor(key: Data): Uint8Array {
-  const bytes = copy(key);
-  const last = bytes.length === MAX_KEY_BYTES ? bytes.findLastIndex((byte) => byte < 0xff) : -1;
-  if (last < 0) return Buffer.concat([bytes, Uint8Array.of(0)]);
-  // No key extends one of the greatest length, and the store would refuse a bound that did.
-  bytes[last]++;
-  return bytes.subarray(0, last + 1);
+function successor(key: Uint8Array): Uint8Array {
+  return Buffer.concat([key, ZERO]);
 }

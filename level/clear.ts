@@ -1,5 +1,6 @@
 import type { Operation, Store } from "../mod.ts";
-import { type LevelRange, toBounds } from "./bounds.ts";
+import { type LevelRange, toBounds, toStoreRange } from "./bounds.ts";
+import { toWriteOptions } from "./options.ts";
 import { viewOf } from "./snapshot.ts";
 
 const DELETES_PER_BATCH = 1000;
@@ -10,14 +11,15 @@ export interface ClearOptions extends LevelRange {
   /** -1 for none. */
   limit: number;
   snapshot?: unknown;
-  sync?: boolean;
+  sync?: unknown;
 }
 
 export async function clearRange(store: Store, options: ClearOptions): Promise<void> {
-  const { reverse, sync } = options;
-  const bounds = toBounds(options);
+  const { reverse } = options;
+  const { sync } = toWriteOptions(options);
+  const bounds = toStoreRange(toBounds(options));
   const view = viewOf(options);
-  const limit = options.limit < 0 ? undefined : options.limit;
+  const limit = options.limit < 0 ? undefined : Math.min(options.limit, Number.MAX_SAFE_INTEGER);
   if (view === undefined && limit === undefined) {
     const unbounded = !bounds.start?.length && bounds.end === undefined;
     return await store.deleteRange(unbounded ? { all: true } : bounds, { sync });

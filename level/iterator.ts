@@ -1,8 +1,9 @@
 import type { Data, Entry, Scan, Snapshot, Store } from "../mod.ts";
 import { AbstractIterator } from "./abstract_level.ts";
-import { type Bounds, boundsFrom, type LevelRange, toBounds } from "./bounds.ts";
+import { type Bounds, boundsFrom, type LevelRange, toBounds, toStoreRange } from "./bounds.ts";
 import { levelError, rethrow } from "./errors.ts";
 import { type Format, fromBytes } from "./formats.ts";
+import { toSize } from "./options.ts";
 import { viewOf } from "./snapshot.ts";
 
 const DEFAULT_HIGH_WATER_MARK_BYTES = 1024 * 1024;
@@ -14,7 +15,7 @@ export interface IteratorOptions extends LevelRange {
   values: boolean;
   keyEncoding: Format;
   valueEncoding: Format;
-  highWaterMarkBytes?: number;
+  highWaterMarkBytes?: unknown;
   signal?: AbortSignal;
 }
 
@@ -63,15 +64,19 @@ export class LevelIterator extends AbstractIterator<object, Data, Data> {
 
   async #read(size: number): Promise<Pair[]> {
     if (this.#remaining === undefined) return [];
-    const { reverse, values, signal, highWaterMarkBytes } = this.#options;
-    this.#scan ??= this.#view.scan({ ...this.#remaining, reverse, keysOnly: !values });
+    const { reverse, keys, values, signal, highWaterMarkBytes } = this.#options;
+    this.#scan ??= this.#view.scan({
+      ...toStoreRange(this.#remaining),
+      reverse,
+      keysOnly: !values,
+    });
     const pairs: Pair[] = [];
-    let roomBytes = highWaterMarkBytes ?? DEFAULT_HIGH_WATER_MARK_BYTES;
+    let roomBytes = toSize(highWaterMarkBytes, 0, Infinity) ?? DEFAULT_HIGH_WATER_MARK_BYTES;
     do {
       const { done, value: entry } = await this.#scan.next();
       if (done) break;
       pairs.push(this.#toPair(entry));
-      roomBytes -= entry.key.length + entry.value.length;
+      roomBytes -= (keys ? entry.key.length : 0) + entry.value.length;
     } while (pairs.length < size && roomBytes >= 0);
     if (signal?.aborted) throw abortError();
     return pairs;

@@ -5,4 +5,4 @@
  */
 
 export { AmethystLevel } from "./amethyst_level.ts";
-export type { OpenOptions } from "./open.ts";
+export type { OpenOptions } from "./options.ts";

@@ -1,21 +1,10 @@
 import { join } from "node:path";
-import { open, type Options, type Store } from "../mod.ts";
-import type { AbstractOpenOptions } from "./abstract_level.ts";
+import { open, type Store } from "../mod.ts";
 import { levelError, rethrow } from "./errors.ts";
-
-/** Options of `open`, and of the constructor. Other options of classic-level are ignored. */
-export interface OpenOptions extends AbstractOpenOptions {
-  /** classic-level's switch for `compression`. */
-  compression?: boolean;
-  /** classic-level's name for `cacheBytes`. */
-  cacheSize?: number;
-  /** classic-level's name for `memtableBytes`. */
-  writeBufferSize?: number;
-  /** Amethyst's own options. They win over the three above. */
-  store?: Options;
-}
+import { type OpenOptions, toStoreOptions } from "./options.ts";
 
 export async function openStore(location: string, options: OpenOptions): Promise<Store> {
+  const storeOptions = toStoreOptions(options);
   const exists = await holds(location, "MANIFEST");
   if (exists && options.errorIfExists) {
     throw new Error(`Cannot open "${location}": a store exists there, and errorIfExists is true.`);
@@ -33,16 +22,7 @@ export async function openStore(location: string, options: OpenOptions): Promise
       `Cannot open "${location}": the store does not exist, and createIfMissing is false.`,
     );
   }
-  return await open(location, toStoreOptions(options)).catch(rethrow);
-}
-
-function toStoreOptions({ compression, cacheSize, writeBufferSize, store }: OpenOptions): Options {
-  return {
-    compression: compression === false ? "none" : undefined,
-    cacheBytes: cacheSize,
-    memtableBytes: writeBufferSize,
-    ...store,
-  };
+  return await open(location, storeOptions).catch(rethrow);
 }
 
 async function holds(location: string, name: string): Promise<boolean> {

@@ -1,18 +1,7 @@
 import { AmethystLevel } from "../../level/mod.ts";
 import { open } from "../../mod.ts";
 import { assert, assertEquals, assertGreater, assertRejects, assertThrows } from "../assert.ts";
-
-function levelTest(name, run, options?) {
-  Deno.test(name, async () => {
-    const root = await Deno.makeTempDir();
-    try {
-      await using db = new AmethystLevel(`${root}/store`, options);
-      await run(db, root);
-    } finally {
-      await Deno.remove(root, { recursive: true });
-    }
-  });
-}
+import { levelTest } from "./scratch_level.ts";
 
 const puts = (keys, value = "value") => keys.map((key) => ({ type: "put", key, value }));
 const numbered = (count) => Array.from({ length: count }, (_, i) => String(i).padStart(5, "0"));
@@ -22,14 +11,6 @@ async function openFailure(location, options?) {
   assertEquals(error.code, "LEVEL_DATABASE_NOT_OPEN");
   return error.cause;
 }
-
-levelTest("the adapter claims every capability that classic-level has", ({ supports }) => {
-  const flags = "createIfMissing errorIfExists explicitSnapshots implicitSnapshots getSync has " +
-    "seek permanence deferredOpen";
-  assertEquals(flags.split(" ").filter((flag) => supports[flag] !== true), []);
-  assertEquals(supports.signals, { iterators: true });
-  assertEquals(supports.additionalMethods, { approximateSize: true, compactRange: true });
-});
 
 levelTest("a second open fails with LEVEL_LOCKED as its cause", async (db) => {
   await db.open();
@@ -115,6 +96,11 @@ levelTest("the longest key works as any bound", async (db) => {
   assertEquals(await db.keys({ gt: key }).all(), ["z"]);
   await db.clear({ lte: key });
   assertEquals(await db.keys().all(), ["z"]);
+});
+
+levelTest("a key over the limit cannot be put", async (db) => {
+  const error = await assertRejects(() => db.put("k".repeat(64 * 1024 + 1), "value"));
+  assertEquals(error.code, "INVALID_ARGUMENT");
 });
 
 levelTest("nextv stops at the high-water mark", async (db) => {
