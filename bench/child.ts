@@ -1,4 +1,19 @@
 /** Each measurement has a process to itself, so none inherits another's heap or compiled code. */
+import { fileURLToPath } from "node:url";
+
+/** Runs a script that prints its figures as JSON, and its progress to standard error. */
+export async function measureInChild<Figures>(script: URL, ...args: string[]): Promise<Figures> {
+  const command = ["run", "-A", fileURLToPath(script), ...args];
+  return JSON.parse(await runDeno(command, { showProgress: true }));
+}
+
+/**
+ * A child's last call. Left to end by itself, Deno 2.9.6 now and then crashes in a thread of V8's
+ * optimizer, and the finished measurement would count as failed.
+ */
+export function endChild(): never {
+  Deno.exit(0);
+}
 
 /**
  * Runs `deno` to its end and returns what it printed, or throws with what it complained of. With

@@ -2,6 +2,7 @@
 import { type Flags, UsageError, type Values } from "../cli/flags.ts";
 import { Progress } from "../cli/progress.ts";
 import { AmethystError, type Options } from "../mod.ts";
+import { endChild } from "./child.ts";
 import { runCommand } from "./command.ts";
 import { percent } from "./report/text.ts";
 import { inScratchDirectory } from "./scratch.ts";
@@ -100,3 +101,4 @@ function checkWritable(path: string): void {
 }
 
 await runCommand(USAGE, FLAGS, main);
+endChild();

@@ -1,4 +1,5 @@
 /** The process of one measurement. It takes a trial and its job as JSON, and prints `Figures`. */
+import { endChild } from "../child.ts";
 import { ROWS } from "./rows/catalog.ts";
 import type { Job } from "./rows/job.ts";
 import { runRow } from "./rows/run_row.ts";
@@ -14,3 +15,4 @@ async function loadStore({ store, row }: Trial): Promise<OpenPeer> {
 
 const job: Trial & Job = JSON.parse(Deno.args[0]);
 console.log(JSON.stringify(await runRow(job.row, await loadStore(job), job)));
+endChild();

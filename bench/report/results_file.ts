@@ -3,16 +3,20 @@ import { dirname } from "node:path";
 import { type Flags, UsageError } from "../../cli/flags.ts";
 import { describeMachine } from "./machine.ts";
 
-export const RESULTS_FLAGS = {
-  runs: { type: "integer", default: 3, min: 1, help: "Runs behind each median" },
-  resume: { type: "boolean", help: "Keep the saved runs, and make only those that are missing" },
-  redraw: { type: "boolean", help: "Run nothing: make the tables and charts from the saved runs" },
+export const OUT_FLAG = {
   out: {
     type: "string",
     default: "docs",
     placeholder: "DIR",
-    help: "Write JSON to DIR/results and charts to DIR/images",
+    help: "Write JSON to DIR/results and any charts to DIR/images",
   },
+} as const satisfies Flags;
+
+export const RESULTS_FLAGS = {
+  runs: { type: "integer", default: 3, min: 1, help: "Runs behind each median" },
+  resume: { type: "boolean", help: "Keep the saved runs, and make only those that are missing" },
+  redraw: { type: "boolean", help: "Run nothing: make the tables and charts from the saved runs" },
+  ...OUT_FLAG,
 } as const satisfies Flags;
 
 export interface Results<Run> {
@@ -37,9 +41,9 @@ export function readResults<Run>(path: string): Results<Run> {
 /** The saved runs that `keep` accepts. Figures from another machine or size are never mixed in. */
 export function continueResults<Run>(
   path: string,
-  keys: number,
+  keys: number | undefined,
   keep: (run: Run) => boolean,
-): Results<Run> {
+): { machine: string; keys?: number; runs: Run[] } {
   const fresh = { machine: describeMachine(), keys, runs: [] };
   let saved: Results<Run>;
   try {
@@ -50,16 +54,21 @@ export function continueResults<Run>(
   }
   const runs = saved.runs.filter(keep);
   if (saved.keys !== keys || (runs.length > 0 && saved.machine !== fresh.machine)) {
+    const origin = (of: { machine: string; keys?: number }): string =>
+      `${of.keys === undefined ? "runs" : `runs of ${of.keys} keys`} on ${of.machine}`;
     throw new UsageError(
-      `"${path}" holds runs of ${saved.keys} keys on ${saved.machine}, which do not compare ` +
-        `with ${keys} keys on ${fresh.machine}. Choose another --out, or remove the file.`,
+      `"${path}" holds ${origin(saved)}, which do not compare with ${origin(fresh)}. ` +
+        "Choose another --out, or remove the file.",
     );
   }
   return { ...fresh, runs };
 }
 
 /** One run to a line, with fractions cut to five digits. */
-export function writeResults<Run>(path: string, { runs, ...header }: Results<Run>): void {
+export function writeResults<Saved extends { machine: string; runs: unknown[] }>(
+  path: string,
+  { runs, ...header }: Saved,
+): void {
   const shorten = (_name: string, value: unknown): unknown =>
     typeof value === "number" && !Number.isInteger(value) ? Number(value.toPrecision(5)) : value;
   const lines = runs.map((run) => JSON.stringify(run, shorten));

@@ -9,8 +9,13 @@ export function rounded(value: number): string {
   return Number.isNaN(value) ? "–" : value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
 
+/** `NaN` for what was not measured. */
+export function inMib(bytes = NaN): number {
+  return bytes / 2 ** 20;
+}
+
 export function mebibytes(bytes: number): string {
-  return `${count(bytes / 2 ** 20)} MiB`;
+  return `${count(inMib(bytes))} MiB`;
 }
 
 export function percent(share: number): string {

@@ -16,7 +16,10 @@ const GREY = "#a8b1bb";
 export function throughputChart({ keys, runs }: Results<Run>): Chart | undefined {
   const medians = new Medians(runs);
   const { stores } = medians;
-  const rows = medians.rows.filter((row) => !ROWS[row].stores);
+  // A shape has three panels, which fill one line.
+  const rows = medians.rows.filter((row) =>
+    ROWS[row].shape ? row !== "hashes-cached" : !ROWS[row].stores
+  );
   if (rows.length === 0 || stores.length < 2) return undefined;
   const height = stores.length * BAR_HEIGHT;
   const corners = rows.map((_, panel) => ({
@@ -25,8 +28,8 @@ export function throughputChart({ keys, runs }: Results<Run>): Chart | undefined
   }));
   return {
     title: "Amethyst beside its peers",
-    subtitle: `${count(keys)} keys, 256 B values. Thousands a second; longer is better. ` +
-      "Each panel has its own scale.",
+    subtitle: "Thousands a second, each panel to its own scale. " +
+      `Where no data is named: ${count(keys)} keys, 256 B values.`,
     height: corners.at(-1)!.top + height + 44,
     captions: rows.map((row, panel) => ({ text: ROWS[row].title, ...corners[panel] })),
     option: {
