@@ -14,6 +14,9 @@
  * @module
  */
 
+// First, because other modules use `Deno` as they load.
+import "./engine/runtime.ts";
+
 export { AmethystError, type ErrorCode } from "./engine/errors.ts";
 export { open } from "./engine/open.ts";
 export type {

@@ -34,6 +34,11 @@ export function reportFailure(error: unknown): number {
     console.error(permissionAdvice(refusal));
     return EXIT.permission;
   }
+  // An older Deno refuses the import of the proto, unless it has --unstable-raw-imports.
+  if (error instanceof TypeError && error.message.includes('import attribute type of "text"')) {
+    console.error(`Amethyst needs Deno 2.8 or later for gRPC, not Deno ${Deno.version.deno}.`);
+    return EXIT.failed;
+  }
   // A bug needs its stack; anything else is for the user, to whom a stack is noise.
   if (!(error instanceof Error) || error instanceof TypeError) console.error(error);
   else console.error(oneLine(error.message));

@@ -120,10 +120,17 @@ sameTest("a new sublevel is open once any other call has settled", [
 
 sameTest("calls settle before a close that was made after them", [
   async (db) => {
-    const order = [];
-    await db.sublevel("a").open();
-    const calls = { put: db.put("a", "1"), next: db.keys().next(), close: db.close() };
-    await Promise.all(Object.keys(calls).map((name) => calls[name].then(() => order.push(name))));
-    return order.at(-1);
+    const settledLast = new Set();
+    for (let i = 0; i < 20; i++) {
+      // With nothing to write, the store may close without a turn of the event loop.
+      await db.close();
+      await db.open({ store: { readOnly: true } });
+      await db.sublevel("a").open();
+      let last;
+      const calls = { get: db.get("a"), close: db.close() };
+      await Promise.all(Object.keys(calls).map((name) => calls[name].then(() => last = name)));
+      settledLast.add(last);
+    }
+    return [...settledLast];
   },
 ]);
