@@ -60,6 +60,11 @@ export function ioError(action: string, cause: unknown): AmethystError {
   return new AmethystError("IO", `Cannot ${action}: ${detail}`, { cause });
 }
 
+/** Whether the system refused to open a file because it, or this process, has too many open. */
+export function isOutOfDescriptors(error: unknown): boolean {
+  return /\(os error 2[34]\)/.test(String(error));
+}
+
 /** Guards an invariant of the engine itself: a failure here is a bug, not bad input. */
 export function invariant(holds: boolean, description: string): asserts holds {
   if (!holds) throw new Error(`Broken invariant: ${description}`);

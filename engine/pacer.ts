@@ -26,9 +26,12 @@ export class Pacer {
     this.turnedAtMs = owesTurn ? -Infinity : clock.monotonicMs();
   }
 
-  /** Counts work. The layout and the memtables may change, so call it before looking at them. */
-  count(operations: number): void {
-    if ((this.operations += operations) >= BEAT_OPERATIONS) this.beat();
+  /**
+   * Counts work, each 4 KiB of it as one more operation. The layout and the memtables may change,
+   * so do not call it in the middle of a look at them.
+   */
+  count(operations: number, bytes = 0): void {
+    if ((this.operations += operations + (bytes >>> 12)) >= BEAT_OPERATIONS) this.beat();
   }
 
   beat(): void {

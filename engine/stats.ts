@@ -40,7 +40,7 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
     },
     memory: {
       memtableBytes: memtables.bytes,
-      cacheBytes: tables.blocks.usedBytes,
+      cacheBytes: tables.cacheBytes,
       indexBytes: tables.indexBytes,
       reservedBytes: memtables.memoryBytes - memtables.bytes,
     },

@@ -87,7 +87,7 @@ export class OpenStore extends ViewReader implements Store {
     return this.#reads.pacer.call(() => {
       const keys = readRange(range);
       checkOpen(this.#state);
-      return approximateSize(this.#state, keys);
+      return approximateSize(this.#reads, keys);
     });
   }
 
@@ -135,6 +135,7 @@ export class OpenStore extends ViewReader implements Store {
     state.isClosed = true;
     try {
       await Promise.allSettled(this.#pending);
+      await this.#reads.patience.drain();
       state.pins.all.clear();
       await this.#writes?.close();
     } finally {

@@ -6,9 +6,11 @@ import { KeyIndex, UNCOUNTED } from "../../engine/keys/key_index.ts";
 import { ByteWriter } from "../../engine/encoding/serial.ts";
 import { KIB } from "../../engine/limits.ts";
 import { sortByKey } from "../../engine/memtable/key_sort.ts";
-import { BLOCK_ENTRIES, BlockBuilder, BlockReader } from "../../engine/sstable/block.ts";
-import { BloomFilter, buildFilter } from "../../engine/sstable/bloom_filter.ts";
-import { BlockCompressor, decompressBlock } from "../../engine/sstable/compression.ts";
+import { BlockBuilder } from "../../engine/sstable/block_builder.ts";
+import { BlockReader } from "../../engine/sstable/block_reader.ts";
+import { buildFilter, mayContain } from "../../engine/sstable/bloom_filter.ts";
+import { BlockCompressor, decompress } from "../../engine/sstable/compression.ts";
+import { Frame } from "../../engine/sstable/frame.ts";
 import { MAX_ENTRY_OVERHEAD_BYTES, writeEntry } from "../../engine/wal/log_format.ts";
 import { Random } from "../workloads/random.ts";
 import { cycle, KEY_BYTES, shuffled, sortedKeys, VALUE_BYTES } from "./samples.ts";
@@ -16,6 +18,9 @@ import { cycle, KEY_BYTES, shuffled, sortedKeys, VALUE_BYTES } from "./samples.t
 /** About as many as a default memtable holds. */
 const KEY_COUNT = 100_000;
 const BLOCK_BYTES = 4 * KIB;
+const PIECE_KEYS = 2048;
+const BLOCK_KEYS = 128;
+const SEED = 7;
 
 const keys = sortedKeys(KEY_COUNT);
 const scattered = shuffled(keys);
@@ -25,7 +30,7 @@ const nextKey = cycle(scattered);
 const sink = new Int32Array(1);
 
 Deno.bench("hash a key", () => {
-  sink[0] = hashKey(nextKey(), 0, KEY_BYTES);
+  sink[0] = hashKey(nextKey(), 0, KEY_BYTES, SEED);
 });
 
 const log = new Uint8Array(KEY_COUNT * (MAX_ENTRY_OVERHEAD_BYTES + KEY_BYTES + VALUE_BYTES));
@@ -42,44 +47,43 @@ Deno.bench("sort 100,000 memtable keys", (timer) => {
   timer.end();
 });
 
-const hashes = Uint32Array.from(keys, (key) => hashKey(key, 0, KEY_BYTES));
-const filter = new BloomFilter(buildFilter(hashes, 10));
+const hashes = Uint32Array.from(keys, (key) => hashKey(key, 0, KEY_BYTES, SEED));
+const filter = buildFilter(hashes, 10);
 const nextPresent = cycle([...Int32Array.from(hashes)]);
-const nextAbsent = cycle(keys.map((key, i) => hashKey(key, 1, KEY_BYTES) ^ i));
+const nextAbsent = cycle(keys.map((key, i) => hashKey(key, 1, KEY_BYTES, SEED) ^ i));
 
 Deno.bench("Bloom filter: build for 100,000 keys", () => {
   sink[0] = buildFilter(hashes, 10).length;
 });
 
 Deno.bench("Bloom filter: check a present key", () => {
-  sink[0] = Number(filter.mayContain(nextPresent()));
+  sink[0] = Number(mayContain(filter, 0, filter.length, nextPresent()));
 });
 
 Deno.bench("Bloom filter: check an absent key", () => {
-  sink[0] = Number(filter.mayContain(nextAbsent()));
+  sink[0] = Number(mayContain(filter, 0, filter.length, nextAbsent()));
 });
 
-const index = KeyIndex.of(keys.filter((_, i) => (i + 1) % BLOCK_ENTRIES === 0));
+const index = KeyIndex.of(keys.filter((_, i) => (i + 1) % PIECE_KEYS === 0));
 
-Deno.bench("search the sparse index of 100,000 keys", () => {
+Deno.bench("search the top of the sparse index of 100,000 keys", () => {
   sink[0] = index.rank(nextKey(), 0, KEY_BYTES, false, UNCOUNTED);
 });
 
-const blockKeys = keys.slice(0, BLOCK_ENTRIES);
+const blockKeys = keys.slice(0, BLOCK_KEYS);
 const nextBlockKey = cycle(shuffled(blockKeys));
-const block = blockOf(blockKeys);
+const block = new Frame().pointAt(blockOf(blockKeys));
 const reader = new BlockReader();
-const found = new EntryView();
 
-Deno.bench("search a block of 16 entries", () => {
-  reader.open(block, 0, block.length);
-  sink[0] = Number(reader.find(nextBlockKey(), KEY_BYTES, found, UNCOUNTED));
+Deno.bench("search a block of 128 entries", () => {
+  reader.open(block);
+  sink[0] = Number(reader.seek(nextBlockKey(), KEY_BYTES, UNCOUNTED));
 });
 
 const json = jsonBlock();
 const compressor = new BlockCompressor();
 const compressed = compressor.compress(json)!.slice();
-const expanded = new Uint8Array(BLOCK_BYTES);
+const expanded = new Frame();
 
 Deno.bench("checksum 4 KiB", () => {
   sink[0] = checksum(json, 0, BLOCK_BYTES, 1);
@@ -90,18 +94,17 @@ Deno.bench("lz4: compress 4 KiB of JSON", () => {
 });
 
 Deno.bench("lz4: decompress 4 KiB of JSON", () => {
-  sink[0] = decompressBlock(compressed, expanded)!.length;
+  sink[0] = Number(decompress(expanded.pointAt(compressed)));
 });
 
 function blockOf(sorted: readonly Uint8Array[]): Uint8Array {
   const output = new ByteWriter();
   const builder = new BlockBuilder(output);
   const entry = new EntryView();
-  entry.keyEnd = entry.valueStart = KEY_BYTES;
-  entry.valueEnd = KEY_BYTES + VALUE_BYTES;
-  entry.bytes = new Uint8Array(entry.valueEnd);
+  entry.keyEnd = KEY_BYTES;
+  entry.valueSource = new Uint8Array(entry.valueEnd = 8);
   for (const key of sorted) {
-    entry.bytes.set(key);
+    entry.keySource = key;
     builder.add(entry);
   }
   builder.finish();

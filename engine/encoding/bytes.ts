@@ -43,19 +43,25 @@ export function copyBytes(
   return at + end - start;
 }
 
+export function readUint16(bytes: Uint8Array, at: number): number {
+  return bytes[at] | bytes[at + 1] << 8;
+}
+
 export function readUint32(bytes: Uint8Array, at: number): number {
   return (bytes[at] | bytes[at + 1] << 8 | bytes[at + 2] << 16 | bytes[at + 3] << 24) >>> 0;
 }
 
-export function writeUint32(bytes: Uint8Array, at: number, value: number): void {
+/** Returns the offset after it. */
+export function writeUint32(bytes: Uint8Array, at: number, value: number): number {
   bytes[at] = value;
   bytes[at + 1] = value >>> 8;
   bytes[at + 2] = value >>> 16;
   bytes[at + 3] = value >>> 24;
+  return at + 4;
 }
 
 export function readUint48(bytes: Uint8Array, at: number): number {
-  return readUint32(bytes, at) + (bytes[at + 4] | bytes[at + 5] << 8) * 2 ** 32;
+  return readUint32(bytes, at) + readUint16(bytes, at + 4) * 2 ** 32;
 }
 
 export function writeUint48(bytes: Uint8Array, at: number, value: number): void {

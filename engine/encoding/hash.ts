@@ -11,9 +11,12 @@ export function placeSeed(fileNumber: number, position: number): number {
   return Math.imul(fileNumber, 0x9e3779b1) ^ position;
 }
 
-/** The hash of memtable slots and Bloom filters. Filters are stored, so it must never change. */
-export function hashKey(bytes: Uint8Array, start: number, end: number): number {
-  let hash = mix(end - start + 1);
+/**
+ * The hash of memtable slots and Bloom filters. Filters are stored, so it must never change. Each
+ * store has a seed of its own, so that no one can prepare keys that collide in it.
+ */
+export function hashKey(bytes: Uint8Array, start: number, end: number, seed: number): number {
+  let hash = mix(end - start + 1 ^ seed);
   let at = start;
   for (; at + 4 <= end; at += 4) hash = mix(hash ^ readUint32(bytes, at));
   let tail = 0;

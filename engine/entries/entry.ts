@@ -6,15 +6,18 @@ export const TOMBSTONE = 1;
 export const EXPIRING_VALUE = 2;
 /** In logs only: a segment file keeps its range tombstones apart from its blocks. */
 export const RANGE_TOMBSTONE = 3;
+/** In logs only: its value is the store's position in a stream that it replicates. */
+export const POSITION = 4;
 
 export const EXPIRY_BYTES = 6;
 
 /** Points at an entry inside an arena or a block. It is reused, so that reads allocate nothing. */
 export class EntryView {
-  bytes: Uint8Array = EMPTY;
   kind = VALUE;
+  keySource: Uint8Array = EMPTY;
   keyStart = 0;
   keyEnd = 0;
+  valueSource: Uint8Array = EMPTY;
   valueStart = 0;
   valueEnd = 0;
   /** Meaningful for an `EXPIRING_VALUE` only. */
@@ -25,12 +28,12 @@ export class EntryView {
   }
 
   compareTo(other: EntryView): number {
-    const { bytes, keyStart, keyEnd } = this;
-    return compareBytes(bytes, keyStart, keyEnd, other.bytes, other.keyStart, other.keyEnd);
+    const { keySource, keyStart, keyEnd } = this;
+    return compareBytes(keySource, keyStart, keyEnd, other.keySource, other.keyStart, other.keyEnd);
   }
 
   copyKey(): Uint8Array {
-    return this.bytes.slice(this.keyStart, this.keyEnd);
+    return this.keySource.slice(this.keyStart, this.keyEnd);
   }
 }
 
@@ -38,6 +41,7 @@ export class EntryView {
 export interface Cursor {
   /** Valid after `next` has returned true, until it is called again. */
   readonly entry: EntryView;
+  /** After a `DeferredRead` it can be called again, and `entry` has kept its key. */
   next(): boolean;
   close(): void;
 }

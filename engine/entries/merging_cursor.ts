@@ -10,7 +10,7 @@ export class MergingCursor implements Cursor {
   /** By source: the digest of its key past the common prefix, which settles most comparisons. */
   private readonly digests: number[] = [];
   private readonly prefixLength: number;
-  private started = false;
+  private hasStarted = false;
   private readonly direction: number;
 
   /** `sources` go from newest to oldest, and have no key outside `range`. */
@@ -26,7 +26,7 @@ export class MergingCursor implements Cursor {
 
   next(): boolean {
     const { queue, sources } = this;
-    if (!this.started) {
+    if (!this.hasStarted) {
       this.start();
     } else if (queue.length > 0) {
       while (queue.length > 1 && this.compare(queue[0], queue[1]) === 0) this.advance(1);
@@ -42,26 +42,29 @@ export class MergingCursor implements Cursor {
   }
 
   private start(): void {
-    this.started = true;
-    for (let source = 0; source < this.sources.length; source++) {
-      this.queue.unshift(source);
-      this.digests.push(NaN);
-      this.advance(0);
+    const { sources, digests, queue } = this;
+    while (digests.length < sources.length) {
+      const hasEntry = sources[digests.length].next();
+      const source = digests.push(NaN) - 1;
+      if (!hasEntry) continue;
+      queue.unshift(source);
+      this.sink(0);
     }
+    this.hasStarted = true;
   }
 
-  /** Steps the source at `place` and sinks it. A sorted array beats a heap at these few sources. */
   private advance(place: number): void {
     const { queue, sources } = this;
+    if (!sources[queue[place]].next()) queue.splice(place, 1);
+    else if (queue.length > 1) this.sink(place);
+  }
+
+  /** Moves a source back to where it belongs. A sorted array beats a heap at these few sources. */
+  private sink(place: number): void {
+    const { queue } = this;
     const source = queue[place];
-    const cursor = sources[source];
-    if (!cursor.next()) {
-      queue.splice(place, 1);
-      return;
-    }
-    if (sources.length === 1) return;
-    const { bytes, keyStart, keyEnd } = cursor.entry;
-    this.digests[source] = digest(bytes, keyStart + this.prefixLength, keyEnd);
+    const { keySource, keyStart, keyEnd } = this.sources[source].entry;
+    this.digests[source] = digest(keySource, keyStart + this.prefixLength, keyEnd);
     for (; place + 1 < queue.length; place++) {
       const rival = queue[place + 1];
       const order = this.compare(source, rival) * this.direction;

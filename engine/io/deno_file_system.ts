@@ -28,6 +28,13 @@ class DenoFile implements File {
     return count;
   }
 
+  async readAsync(buffer: Uint8Array, position: number): Promise<number> {
+    this.seek(position);
+    const count = await this.file.read(buffer) ?? 0;
+    this.cursor = position + count;
+    return count;
+  }
+
   write(bytes: Uint8Array, position: number): number {
     this.seek(position);
     const count = this.file.writeSync(bytes);
@@ -190,6 +197,7 @@ function remove(path: string): void {
 
 export const denoFileSystem: FileSystem = {
   open: (path, mode) => new DenoFile(Deno.openSync(path, OPEN_OPTIONS[mode])),
+  openAsync: async (path) => new DenoFile(await Deno.open(path)),
   lock,
   list,
   identify,

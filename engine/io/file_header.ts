@@ -9,7 +9,8 @@ import { readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { checksum } from "../encoding/hash.ts";
 import { AmethystError } from "../errors.ts";
 
-export const FORMAT_VERSION = 1;
+/** The format that is written. All from 1 on are read. */
+export const FORMAT_VERSION = 2;
 export const FILE_HEADER_BYTES = 24;
 const CHECKSUM_AT = 20;
 
@@ -48,18 +49,19 @@ export function decodeFileHeader(
   kind: FileKind,
   bytes: Uint8Array,
   path: string,
-): FileHeader | undefined {
+): (FileHeader & { version: number }) | undefined {
   if (bytes.length < FILE_HEADER_BYTES || readUint32(bytes, 0) !== MAGIC[kind]) return undefined;
   if (readUint32(bytes, CHECKSUM_AT) !== checksum(bytes, 0, CHECKSUM_AT, 0)) return undefined;
   const version = readUint32(bytes, 4);
-  if (version !== FORMAT_VERSION) {
+  if (version < 1 || version > FORMAT_VERSION) {
     throw new AmethystError(
       "UNSUPPORTED_FORMAT",
-      `Cannot read "${path}": it has format ${version}, and this release reads format ` +
+      `Cannot read "${path}": it has format ${version}, and this release reads formats 1 to ` +
         `${FORMAT_VERSION}. Open it with a newer Amethyst.`,
     );
   }
   return {
+    version,
     storeId: readUint32(bytes, 8),
     number: readUint32(bytes, 12),
     previousBytes: readUint32(bytes, 16),

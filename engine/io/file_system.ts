@@ -4,6 +4,8 @@ import { DamageError, syncError } from "../errors.ts";
 export interface File {
   /** Returns how many bytes were read: 0 at the end of the file. */
   read(buffer: Uint8Array, position: number): number;
+  /** `read` off the calling thread. Nothing else may use this file until it settles. */
+  readAsync(buffer: Uint8Array, position: number): Promise<number>;
   /** Returns how many bytes were written. */
   write(bytes: Uint8Array, position: number): number;
   size(): number;
@@ -25,6 +27,8 @@ export interface Lock {
 /** All the I/O that the engine does. Tests put crashes and failures behind it. */
 export interface FileSystem {
   open(path: string, mode: OpenMode): File;
+  /** Opens a file for reading, off the calling thread. */
+  openAsync(path: string): Promise<File>;
   /** Returns `undefined` if a holder is in the way. Only an exclusive lock creates the file. */
   lock(path: string, exclusive: boolean): Lock | undefined;
   /** The names in a directory, or `undefined` if there is no such directory. */

@@ -45,6 +45,10 @@ export class Home implements FileSystem {
     return this.checked().open(path, mode);
   }
 
+  async openAsync(path: string): Promise<File> {
+    return await this.checked().openAsync(path);
+  }
+
   lock(path: string, exclusive: boolean): Lock | undefined {
     return this.checked().lock(path, exclusive);
   }

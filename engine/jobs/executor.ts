@@ -2,6 +2,7 @@ import type { Clock } from "../io/clock.ts";
 import { filePath } from "../io/file_names.ts";
 import { type FileSystem, mustSync, removeIfPossible, withFile } from "../io/file_system.ts";
 import { Home } from "../io/home.ts";
+import { SegmentFiles } from "../io/segment_files.ts";
 import { writeManifest } from "../metadata/manifest.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { TableWriter } from "../sstable/table_writer.ts";
@@ -25,7 +26,7 @@ export function runJob(job: Job, system: FileSystem, clock: Clock): Outcome {
     let file: FileInfo | undefined;
     if (job.type === "commit") commit(job, fileSystem);
     else if (job.type === "checkpoint") writeCheckpoint(job, system, fileSystem);
-    else file = writeTable(job, fileSystem);
+    else file = writeTable(job, fileSystem, clock);
     return { file, elapsedMs: clock.monotonicMs() - startMs };
   } catch (error) {
     return { elapsedMs: clock.monotonicMs() - startMs, failure: toFailure(job, error) };
@@ -33,14 +34,18 @@ export function runJob(job: Job, system: FileSystem, clock: Clock): Outcome {
 }
 
 /** The file is durable on return. One whose own sync fails is given up, so a retry is safe. */
-function writeTable(job: FlushJob | MergeJob, fileSystem: FileSystem): FileInfo | undefined {
+function writeTable(
+  job: FlushJob | MergeJob,
+  fileSystem: FileSystem,
+  clock: Clock,
+): FileInfo | undefined {
   const { directory, fileId } = job;
   const path = filePath(directory, "segment", fileId);
   const info = withFile(fileSystem, path, "create", (file) => {
     const writer = new TableWriter(file, fileId, job.settings);
     return job.type === "flush"
       ? writer.finish(flush(job, fileSystem, writer), true)
-      : writer.finish(merge(job, fileSystem, writer), false);
+      : writer.finish(merge(job, new SegmentFiles(fileSystem, directory, clock), writer), false);
   });
   if (info === undefined) fileSystem.remove(path);
   // For a flush this also covers the name of the next log, which the manifest is about to need.

@@ -13,6 +13,7 @@ import { readLog } from "../wal/log_reader.ts";
 import type { FlushJob } from "./jobs.ts";
 
 const PREFETCHED_ENTRIES = 16;
+const PREFETCHED_BYTES = 256;
 
 /** Writes the newest entry of each key of a log, in key order. Returns its range tombstones. */
 export function flush(job: FlushJob, fileSystem: FileSystem, writer: TableWriter): KeyRange[] {
@@ -54,7 +55,9 @@ function writeSome(
   writer: TableWriter,
 ): void {
   // Key order jumps all over the log.
-  for (let i = 0; i < ids.length; i++) prefetch(log, offsets[ids[i]]);
+  for (let i = 0; i < ids.length; i++) {
+    prefetch(log, offsets[ids[i]], offsets[ids[i]] + PREFETCHED_BYTES);
+  }
   for (let i = 0; i < ids.length; i++) {
     const offset = offsets[ids[i]];
     readEntry(log, offset, entry);

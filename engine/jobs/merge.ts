@@ -1,21 +1,19 @@
 import { type Cursor, TOMBSTONE } from "../entries/entry.ts";
 import { MergingCursor } from "../entries/merging_cursor.ts";
-import type { FileSystem } from "../io/file_system.ts";
-import { SegmentFiles } from "../io/segment_files.ts";
+import type { SegmentFiles } from "../io/segment_files.ts";
 import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
 import { intersect, type KeyRange } from "../keys/key_range.ts";
 import { MIB } from "../limits.ts";
-import { TableCache } from "../sstable/table_cache.ts";
-import { openTableCursors } from "../sstable/table_stack.ts";
+import { TableCache } from "../cache/table_cache.ts";
+import { openTableCursors } from "../cursors/table_stack.ts";
 import type { TableWriter } from "../sstable/table_writer.ts";
 import type { MergeJob, MergePart } from "./jobs.ts";
 
-/** A merge reads each block once, so it caches none, and keeps only its inputs' indexes. */
-const MERGE_CACHES = { cacheBytes: 0, indexCacheBytes: 32 * MIB };
+/** A merge reads each block once, so it caches none. Neighbouring parts share pieces of indexes. */
+const MERGE_CACHES = { cacheBytes: 0, indexCacheBytes: 8 * MIB };
 
 /** Writes the newest entry of each key of the job's inputs. Returns the range tombstones to keep. */
-export function merge(job: MergeJob, fileSystem: FileSystem, writer: TableWriter): KeyRange[] {
-  const files = new SegmentFiles(fileSystem, job.directory);
+export function merge(job: MergeJob, files: SegmentFiles, writer: TableWriter): KeyRange[] {
   const tables = new TableCache(files, { storeId: job.settings.storeId, ...MERGE_CACHES });
   try {
     const kept = job.parts.flatMap((part) => {

@@ -14,7 +14,8 @@ export class Slab {
 
   copy(source: Uint8Array, start: number, end: number): Uint8Array {
     const length = end - start;
-    if (length > SLAB_BYTES / 4) return source.slice(start, end);
+    // Not `slice`, which makes no copy of a Node Buffer.
+    if (length > SLAB_BYTES / 4) return new Uint8Array(source.subarray(start, end));
     // Also true of a slab whose buffer a caller has transferred away, as its length is then 0.
     if (this.used + length >= this.bytes.length) {
       this.buffer = new ArrayBuffer(SLAB_BYTES);

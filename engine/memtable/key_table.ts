@@ -29,7 +29,7 @@ export class KeyTable {
   /** Pairs of a hash and a key id plus 1, probed linearly, at most half full. */
   private slots: Int32Array;
 
-  constructor(expectedKeys = 0) {
+  constructor(readonly seed: number, expectedKeys = 0) {
     const capacity = capacityFor(expectedKeys);
     this.offsets = new Uint32Array(capacity);
     this.previous = new Uint32Array(capacity);
@@ -46,7 +46,8 @@ export class KeyTable {
    */
   insert(bytes: Uint8Array, offsets: Uint32Array, count: number): void {
     for (let i = 0; i < count; i++) {
-      hashes[i] = hashKey(bytes, offsets[i] + ENTRY_HEADER_BYTES, keyEndOf(bytes, offsets[i]));
+      const keyStart = offsets[i] + ENTRY_HEADER_BYTES;
+      hashes[i] = hashKey(bytes, keyStart, keyEndOf(bytes, offsets[i]), this.seed);
     }
     const { slots } = this;
     for (let i = 0; i < count; i++) touched[i] = slots[hashes[i] & slots.length - 2];

@@ -1,10 +1,16 @@
 import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
-import { EntryView, EXPIRING_VALUE, RANGE_TOMBSTONE, TOMBSTONE } from "../entries/entry.ts";
+import {
+  EntryView,
+  EXPIRING_VALUE,
+  POSITION,
+  RANGE_TOMBSTONE,
+  TOMBSTONE,
+} from "../entries/entry.ts";
 import { ExpiryTally } from "../entries/expiry_tally.ts";
 import type { ComparisonCounter } from "../keys/key_index.ts";
 import type { Arena } from "../wal/arena.ts";
 import { readEntry, toDeletedRange } from "../wal/log_format.ts";
-import { INSERT_ENTRIES, KeyTable } from "./key_table.ts";
+import { INSERT_ENTRIES, type KeyTable } from "./key_table.ts";
 import { SortedRuns } from "./sorted_runs.ts";
 
 /** A memtable as it was when its log was `limit` bytes long. Offsets serve as sequence numbers. */
@@ -22,6 +28,8 @@ export class Memtable {
   entryCount = 0;
   tombstoneCount = 0;
   readonly expiry: ExpiryTally = new ExpiryTally();
+  /** The last replication position in its log. */
+  position: Uint8Array | undefined;
   /** Dead entries that scans have stepped over here. */
   deadSkipped = 0;
   /** The view that shows every write, past and future. */
@@ -32,7 +40,7 @@ export class Memtable {
   constructor(
     readonly logNumber: number,
     readonly arena: Arena,
-    readonly keys: KeyTable = new KeyTable(),
+    readonly keys: KeyTable,
   ) {
     this.live = { memtable: this, limit: Infinity, deleted: new DeletedRanges() };
   }
@@ -45,6 +53,7 @@ export class Memtable {
     for (let at = start; at < end; this.entryCount++) {
       const next = readEntry(bytes, at, scratch);
       if (scratch.kind === RANGE_TOMBSTONE) (deleted ??= []).push(toDeletedRange(scratch, at));
+      else if (scratch.kind === POSITION) this.position = bytes.slice(scratch.valueStart, next);
       else gathered[count++] = at;
       if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
       if (scratch.kind === EXPIRING_VALUE) this.expiry.add(scratch.expiresAtMs, next - at);

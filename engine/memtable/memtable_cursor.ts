@@ -34,7 +34,7 @@ export class MemtableCursor implements Cursor {
       if (this.isBeyond(this.range!)) {
         this.range = undefined;
       } else if (offset > 0) {
-        const deletedAt = view.deleted.positionOver(entry.bytes, entry.keyStart, entry.keyEnd);
+        const deletedAt = view.deleted.positionOver(entry.keySource, entry.keyStart, entry.keyEnd);
         if (deletedAt > offset) entry.kind = TOMBSTONE;
         return true;
       }
@@ -45,9 +45,9 @@ export class MemtableCursor implements Cursor {
   close(): void {}
 
   private isBeyond(range: KeyRange): boolean {
-    const { bytes, keyStart, keyEnd } = this.entry;
+    const { keySource, keyStart, keyEnd } = this.entry;
     const bound = this.reverse ? range.start : range.end;
-    const isBefore = compareBytes(bytes, keyStart, keyEnd, bound, 0, bound.length) < 0;
+    const isBefore = compareBytes(keySource, keyStart, keyEnd, bound, 0, bound.length) < 0;
     return isBefore === this.reverse;
   }
 

@@ -91,7 +91,8 @@ export class MemtableQueue {
     const arena = spare?.arena ?? allocateArena(this.limits);
     if (!startLog(arena)) return;
     this.spares.pop()?.keys.clear();
-    const keys = spare?.keys ?? new KeyTable(this.fill >= 1 ? active.keys.count : 0);
+    const keys = spare?.keys ??
+      new KeyTable(active.keys.seed, this.fill >= 1 ? active.keys.count : 0);
     this.views = [new Memtable(active.logNumber + 1, arena, keys).live, ...this.views];
   }
 

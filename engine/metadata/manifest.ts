@@ -3,7 +3,7 @@
  * small beside the file whose arrival it records, and so needs neither replay nor compaction.
  *
  *     manifest:  | header | body | checksum of the body u32 |
- *     body:      | first log | synced log | synced bytes | file count | files | zone count | zones |
+ *     body:      | first log | synced log | synced bytes | position | files | zones |
  *     file:      | id | bytes | entries | flags | start key | end key | step count | (time, bytes)... |
  *     zone:      | end key | segment count | segments, newest first |
  *     segment:   | id | file id | strategy | bytes | entries | tombstones | hidden | overwritten |
@@ -29,6 +29,8 @@ export interface Manifest {
   readonly firstLog: number;
   /** The logs were durable up to here. Less than that is damage, not a torn tail. */
   readonly synced: LogPosition;
+  /** The last replication position in the logs before the first. Empty if there was none. */
+  readonly position: Uint8Array;
   readonly layout: Layout;
 }
 
@@ -37,11 +39,14 @@ const FLUSHED = 1;
 const HAS_RANGE_TOMBSTONES = 2;
 const MAX_MANIFEST_BYTES = 2 ** 31;
 
-export function encodeManifest({ storeId, firstLog, synced, layout }: Manifest): Uint8Array {
+export function encodeManifest(manifest: Manifest): Uint8Array {
+  const { storeId, firstLog, synced, position, layout } = manifest;
   const writer = new ByteWriter();
   const numbers = (...values: number[]): void => values.forEach((value) => writer.varint(value));
   writer.raw(encodeFileHeader("manifest", { storeId, number: 0, previousBytes: 0 }));
-  numbers(firstLog, synced.log, synced.bytes, layout.files.size);
+  numbers(firstLog, synced.log, synced.bytes);
+  writer.key(position);
+  numbers(layout.files.size);
   for (const { file } of layout.files.values()) {
     const flags = (file.flushed ? FLUSHED : 0) |
       (file.hasRangeTombstones ? HAS_RANGE_TOMBSTONES : 0);
@@ -74,13 +79,14 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
   const reader: ByteReader = new ByteReader(bytes.subarray(FILE_HEADER_BYTES, end), path);
   const firstLog = reader.varint();
   const synced = { log: reader.varint(), bytes: reader.varint() };
+  const position = header.version > 1 ? reader.key() : EMPTY;
   reader.check(isFileNumber(firstLog), "its first log is impossible");
   const files = list(reader, readFile);
   const layout = new Layout(readZones(reader, new Map(files.map((file) => [file.id, file]))));
   // Opening would take such a file for a leftover, and remove it.
   reader.check(layout.files.size === files.length, "it has a file that no zone lists");
   reader.finish();
-  return { storeId: header.storeId, firstLog, synced, layout };
+  return { storeId: header.storeId, firstLog, synced, position, layout };
 }
 
 export function readManifest(fileSystem: FileSystem, directory: string): Manifest {

@@ -12,7 +12,7 @@ export interface View {
 
 export interface Pin {
   readonly view: View;
-  readonly holder: "scan" | "snapshot" | "checkpoint";
+  readonly holder: "read" | "scan" | "snapshot" | "checkpoint";
 }
 
 /** The views that readers hold. Their files are not removed, nor their arenas reused. */

@@ -3,7 +3,7 @@ import type { Clock } from "../io/clock.ts";
 import type { Home } from "../io/home.ts";
 import type { MemtableQueue } from "../memtable/memtable_queue.ts";
 import type { Settings } from "../arguments/options.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import type { Totals } from "../types.ts";
 import type { Pins, View } from "./pins.ts";
 import type { Tracker } from "./tracker.ts";

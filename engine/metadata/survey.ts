@@ -1,18 +1,15 @@
 /** What a file holds within a key range, judged from its sparse index. */
 
+import type { TableCache } from "../cache/table_cache.ts";
+import { TableCursor } from "../cursors/table_cursor.ts";
 import { compareKeys } from "../encoding/bytes.ts";
-import { EntryView, TOMBSTONE } from "../entries/entry.ts";
-import { hashKey } from "../encoding/hash.ts";
-import { UNCOUNTED } from "../keys/key_index.ts";
-import { encloses, intersect, type KeyRange, overlaps, successor } from "../keys/key_range.ts";
+import { TOMBSTONE } from "../entries/entry.ts";
 import { AmethystError } from "../errors.ts";
+import { UNCOUNTED } from "../keys/key_index.ts";
+import { encloses, intersect, type KeyRange, overlaps } from "../keys/key_range.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { Table } from "../sstable/table.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
-import { TableCursor } from "../sstable/table_cursor.ts";
-import type { Layout, Zone } from "./layout.ts";
-
-const SAMPLES = 24;
+import type { Zone } from "./layout.ts";
 
 export interface Share {
   readonly bytes: number;
@@ -22,6 +19,9 @@ export interface Share {
   readonly rangeTombstones: number;
 }
 
+/** What a file has before some block. Its bytes include their share of the index and the filters. */
+type Place = Omit<Share, "rangeTombstones">;
+
 /** Returns `undefined` if the file cannot be read. Reads that need it will report why. */
 export function surveyFile(tables: TableCache, file: FileInfo, range: KeyRange): Share | undefined {
   if (!overlaps(file.range, range)) {
@@ -29,19 +29,36 @@ export function surveyFile(tables: TableCache, file: FileInfo, range: KeyRange):
   }
   return unlessUnreadable(tables, () => {
     const table = tables.table(file);
-    const { index } = table;
-    const rangeTombstones = index.deleted.countOverlapping(range);
-    // A block counts where its last key is, so that neighbouring ranges add up to the file.
-    const first = index.blockFor(range.start);
-    const last = index.blockFor(range.end);
-    if (first === last) return { ...countWithinBlock(tables, table, file, range), rangeTombstones };
+    const rangeTombstones = table.index.deleted.countOverlapping(range);
+    // A block counts where its bound is, so that neighbouring ranges add up to the file.
+    const first = placeOf(tables, file, range.start);
+    const last = placeOf(tables, file, range.end);
+    if (first.entries === last.entries) {
+      return { ...countWithinBlock(tables, table, file, range), rangeTombstones };
+    }
     return {
-      bytes: blockBytes(table, file, first, last),
-      entries: index.entries[last] - index.entries[first],
-      tombstones: index.tombstones[last] - index.tombstones[first],
+      bytes: last.bytes - first.bytes,
+      entries: last.entries - first.entries,
+      tombstones: last.tombstones - first.tombstones,
       rangeTombstones,
     };
   });
+}
+
+/** Runs `surveys` of a new file with its whole index at hand, for the price of one read. */
+export function withIndexOf<T>(
+  tables: TableCache,
+  file: FileInfo | undefined,
+  surveys: () => T,
+): T {
+  const spans = file && unlessUnreadable(tables, () => {
+    const { piecePositions, pieceCount } = tables.table(file).index;
+    const position = piecePositions[0];
+    const bytes = new Uint8Array(piecePositions[pieceCount] - position);
+    tables.files.read(file.id, bytes, position);
+    return [{ id: file.id, position, bytes }];
+  });
+  return tables.files.withSpans(spans ?? [], surveys);
 }
 
 /** The bytes of a zone's segments within `range`. Reads no data block. */
@@ -50,83 +67,84 @@ export function estimateBytes(tables: TableCache, zone: Zone, range: KeyRange): 
   const { start, end } = intersect(zone, range);
   let bytes = 0;
   for (const { file } of zone.segments) {
-    bytes += unlessUnreadable(tables, () => {
-      const table = tables.table(file);
-      return blockBytes(table, file, table.index.blockFor(start), table.index.blockFor(end));
-    }) ?? 0;
+    bytes += unlessUnreadable(
+      tables,
+      () => placeOf(tables, file, end).bytes - placeOf(tables, file, start).bytes,
+    ) ?? 0;
   }
   return bytes;
 }
 
-/**
- * What a new file's keys replace in `layout`, from a sample of its index, as a multiple of their
- * zones' mean entries: 0 for new keys, about 1 for overwrites, more if they replace large values.
- */
-export function replacedWeight(tables: TableCache, layout: Layout, file: FileInfo): number {
-  const index = unlessUnreadable(tables, () => tables.table(file).index);
-  if (index === undefined) return 1;
-  let replaced = 0;
-  let mean = 0;
-  for (const block of samplePlaces(index.blockCount)) {
-    const key = index.lastKeys.keyAt(block);
-    replaced += storedBytes(tables, layout, key);
-    mean += meanEntryBytes(layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)]);
-  }
-  return mean > 0 ? replaced / mean : 0;
-}
-
-/** A few of the numbers below `count`, evenly spread. */
-export function samplePlaces(count: number): number[] {
-  const length = Math.min(SAMPLES, count);
-  return Array.from({ length }, (_, i) => Math.floor((i + 0.5) * count / length));
-}
-
-export function meanEntryBytes({ segments }: Zone): number {
-  const oldest = segments.at(-1);
-  return oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
-}
-
-/** The size of the key's oldest entry, or 0. A large value has a block to itself, so it shows. */
-export function storedBytes(tables: TableCache, layout: Layout, key: Uint8Array): number {
-  const { segments } = layout.zones[layout.zoneOf(key, 0, key.length, UNCOUNTED)];
-  return unlessUnreadable(tables, () => {
-    for (const { file } of segments.toReversed()) {
-      const table = tables.table(file);
-      const { index, filter } = table;
-      const block = index.blockFor(key);
-      if (block === index.blockCount) continue;
-      const isHeld = filter?.mayContain(hashKey(key, 0, key.length)) ??
-        tables.find(table, block, key, key.length, new EntryView());
-      if (isHeld) return blockEntryBytes(table, file, block);
-    }
-  }) ?? 0;
+/** The mean size of the entries in the block where `key` belongs. A large value has its own. */
+export function entryBytesAt(tables: TableCache, file: FileInfo, key: Uint8Array): number {
+  const [first, next] = [placeOf(tables, file, key), placeOf(tables, file, key, 1)];
+  return (next.bytes - first.bytes) / Math.max(1, next.entries - first.entries);
 }
 
 /** A key that cuts `zone` about in half, if its segments have blocks enough. */
 export function middleKey(tables: TableCache, zone: Zone): Uint8Array | undefined {
   for (const { file } of zone.segments.toSorted((left, right) => right.bytes - left.bytes)) {
-    const index = unlessUnreadable(tables, () => tables.table(file).index);
-    if (index === undefined) continue;
-    const first = index.blockFor(zone.start);
-    const last = index.blockFor(zone.end);
-    if (last - first < 2) continue;
-    const key = successor(index.lastKeys.keyAt((first + last >>> 1) - 1));
-    if (compareKeys(key, zone.end) < 0) return key;
+    const key = unlessUnreadable(tables, () => middleBound(tables, file, zone));
+    if (key !== undefined) return key;
   }
   return undefined;
 }
 
-/** The bytes of blocks `first` to `last`, with their share of the index and the filter. */
-function blockBytes(table: Table, file: FileInfo, first: number, last: number): number {
-  if (first >= last) return 0;
-  const { positions, blockCount } = table.index;
-  const scale = file.bytes / (positions[blockCount] - positions[0]);
-  return Math.round((positions[last] - positions[first]) * scale);
+/** These reads are the tracker's own, so they are also kept out of the statistics. */
+export function unlessUnreadable<T>({ counters }: TableCache, read: () => T): T | undefined {
+  const { comparisons, cacheHits, cacheMisses } = counters;
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof AmethystError) return undefined;
+    throw error;
+  } finally {
+    counters.comparisons = comparisons;
+    counters.cacheHits = cacheHits;
+    counters.cacheMisses = cacheMisses;
+  }
 }
 
-function blockEntryBytes(table: Table, file: FileInfo, block: number): number {
-  const { entries } = table.index;
-  return blockBytes(table, file, block, block + 1) / (entries[block + 1] - entries[block]);
+/** The place of the block where `key` belongs, or of the one after. */
+function placeOf(tables: TableCache, file: FileInfo, key: Uint8Array, after: 0 | 1 = 0): Place {
+  const table = tables.table(file);
+  const { index } = table;
+  const piece = index.pieceFor(key, key.length, UNCOUNTED);
+  if (piece === index.pieceCount) {
+    const [entries, tombstones] = [index.entries[piece], index.tombstones[piece]];
+    return { bytes: piece > 0 ? file.bytes : 0, entries, tombstones };
+  }
+  const rows = tables.piece(table, piece);
+  const row = rows.rowFor(key, key.length, UNCOUNTED) + after;
+  return {
+    bytes: bytesBefore(table, file, rows.positionBefore(row)),
+    entries: rows.entriesBefore(row),
+    tombstones: rows.tombstonesBefore(row),
+  };
+}
+
+function bytesBefore({ index }: Table, file: FileInfo, position: number): number {
+  const { dataPositions, pieceCount } = index;
+  const scale = file.bytes / (dataPositions[pieceCount] - dataPositions[0]);
+  return Math.round((position - dataPositions[0]) * scale);
+}
+
+/** The bound that is nearest the middle of the file's blocks in `zone`, and leaves some each side. */
+function middleBound(tables: TableCache, file: FileInfo, zone: Zone): Uint8Array | undefined {
+  const table = tables.table(file);
+  const { dataPositions, pieceCount } = table.index;
+  const [first, last] = [zone.start, zone.end].map((key) => placeOf(tables, file, key).bytes);
+  const middle = (first + last) / 2;
+  const piece = dataPositions.findLastIndex((at) => bytesBefore(table, file, at) <= middle);
+  if (first === last || piece === pieceCount) return undefined;
+  let best: { bound: Uint8Array; bytes: number } | undefined;
+  let position = dataPositions[piece];
+  for (const { frameBytes, bound } of tables.piece(table, piece).summaries()) {
+    const bytes = bytesBefore(table, file, position += frameBytes);
+    const isNearer = Math.abs(bytes - middle) < Math.abs((best?.bytes ?? first) - middle);
+    if (isNearer && bytes < last && compareKeys(bound, zone.end) < 0) best = { bound, bytes };
+  }
+  return best?.bound;
 }
 
 /** The index cannot tell whether a range that lies inside one block has any key. The block can. */
@@ -135,7 +153,7 @@ function countWithinBlock(
   table: Table,
   file: FileInfo,
   range: KeyRange,
-): Omit<Share, "rangeTombstones"> {
+): Place {
   const cursor = new TableCursor(tables, table, [range], false);
   let entries = 0;
   let tombstones = 0;
@@ -144,20 +162,6 @@ function countWithinBlock(
   } finally {
     cursor.close();
   }
-  if (entries === 0) return { bytes: 0, entries, tombstones };
-  const entryBytes = blockEntryBytes(table, file, table.index.blockFor(range.start));
-  return { bytes: Math.ceil(entries * entryBytes), entries, tombstones };
-}
-
-/** These reads are the tracker's own, so they are also kept out of the statistics. */
-function unlessUnreadable<T>({ counters }: TableCache, read: () => T): T | undefined {
-  const { comparisons, cacheHits, cacheMisses } = counters;
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof AmethystError) return undefined;
-    throw error;
-  } finally {
-    Object.assign(counters, { comparisons, cacheHits, cacheMisses });
-  }
+  const bytes = entries > 0 ? Math.ceil(entries * entryBytesAt(tables, file, range.start)) : 0;
+  return { bytes, entries, tombstones };
 }

@@ -1,10 +1,9 @@
-import type { DeletedRanges } from "../keys/deleted_ranges.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { Layout, totalBytes, type Zone } from "./layout.ts";
-import { replacedWeight } from "./survey.ts";
-import { ZoneEditor } from "./zone_editor.ts";
+import { withIndexOf } from "./survey.ts";
+import { type Flushed, ZoneEditor } from "./zone_editor.ts";
 import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
 
 /** What a merge made of one zone's segments. */
@@ -35,6 +34,8 @@ export class Tracker {
     zones: readonly Zone[],
     /** The oldest log whose writes are not in the layout. */
     public firstLog: number,
+    /** The last replication position in the logs before that. */
+    public position: Uint8Array,
     public nextFileId: number,
     private readonly tables: TableCache,
     memtableBytes: number,
@@ -53,25 +54,27 @@ export class Tracker {
   }
 
   /** Adds the file that the oldest log was flushed to, if anything of it was left to write. */
-  addFlush(file: FileInfo | undefined, deleted: DeletedRanges, strategy: Strategy): void {
-    const { layout, editor, tables } = this;
-    const flushed = file &&
-      { file, deleted, strategy, replacedWeight: replacedWeight(tables, layout, file) };
-    this.install(
-      layout.zones.flatMap((zone) => flushed ? editor.addFlushed(zone, flushed) : zone),
-      file,
-    );
+  addFlush(flushed: Flushed | undefined, position: Uint8Array | undefined): void {
+    const { layout: { zones }, editor } = this;
+    const file = flushed?.file;
+    withIndexOf(this.tables, file, () => {
+      this.install(
+        zones.flatMap((zone) => flushed ? editor.addFlushed(zone, flushed) : zone),
+        file,
+      );
+    });
     this.firstLog++;
+    this.position = position ?? this.position;
   }
 
   addMerge(output: FileInfo | undefined, replacements: ReadonlyMap<Zone, Replacement>): void {
-    const zones = this.layout.zones.map((zone) => {
+    const replace = (zone: Zone): Zone => {
       const replaced = replacements.get(zone);
       return replaced
         ? this.editor.replace(zone, replaced.inputs, output, replaced.strategy)
         : zone;
-    });
-    this.install(zones, output);
+    };
+    withIndexOf(this.tables, output, () => this.install(this.layout.zones.map(replace), output));
   }
 
   /** Switches zones with no rewrite. */

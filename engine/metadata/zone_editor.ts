@@ -4,10 +4,12 @@ import { encloses, intersect, type KeyRange, overlaps } from "../keys/key_range.
 import { invariant } from "../errors.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { type Segment, totalBytes, Zone } from "./layout.ts";
-import { estimateBytes, meanEntryBytes, type Share, surveyFile } from "./survey.ts";
+import { meanEntryBytes } from "./replacements.ts";
+import { coveredIn, largeRanges } from "./coverage.ts";
+import { type Share, surveyFile } from "./survey.ts";
 
 /** A range tombstone over this much of a zone is cut out of it at once, with no merge. */
 const CUT_OUT_SHARE = 1 / 4;
@@ -49,8 +51,7 @@ export class ZoneEditor {
         const held = intersect(segment.file.range, piece);
         return !ranges.some((range) => encloses(range, held));
       }));
-      let coveredBytes = 0;
-      for (const range of ranges) coveredBytes += estimateBytes(this.tables, older, range);
+      const coveredBytes = coveredIn(this.tables, older, ranges);
       const keyBytes = replacedWeight * meanEntryBytes(older);
       const replaces = ({ entries, tombstones }: Share): Replaced => ({
         hiddenBytes: coveredBytes + tombstones * keyBytes,
@@ -157,8 +158,7 @@ export class ZoneEditor {
 
   private cutsForDeletion(zone: Zone, deleted: DeletedRanges): Uint8Array[] {
     const leastBytes = Math.max(zone.bytes * CUT_OUT_SHARE, this.minZoneBytes);
-    return deleted.overlapping(zone)
-      .filter((range) => estimateBytes(this.tables, zone, range) >= leastBytes)
+    return largeRanges(this.tables, zone, deleted.overlapping(zone), leastBytes)
       .flatMap(({ start, end }) => [start, end]);
   }
 

@@ -2,7 +2,7 @@
 
 import { span } from "../keys/key_range.ts";
 import { KIB, MIB } from "../limits.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import { Zone } from "./layout.ts";
 import { middleKey } from "./survey.ts";
 import { Traffic } from "./traffic.ts";

@@ -2,19 +2,27 @@ import { EntryView } from "../entries/entry.ts";
 import { compareBytes } from "../encoding/bytes.ts";
 import type { KeyRange } from "../keys/key_range.ts";
 import type { Memtable } from "../memtable/memtable.ts";
-import type { StoreState } from "../metadata/store_state.ts";
+import { DeferredRead, NO_SPANS } from "../io/segment_files.ts";
+import { currentView } from "../metadata/store_state.ts";
 import { estimateBytes } from "../metadata/survey.ts";
 import { readEntry } from "../wal/log_format.ts";
+import type { ReadPath } from "./read_path.ts";
 
 /** The bytes of `range` in segments, by their indexes, and in memtables. */
 export function approximateSize(
-  { tracker, tables, memtables }: StoreState,
+  { state, patience }: ReadPath,
   range: KeyRange,
-): number {
-  let bytes = 0;
-  for (const zone of tracker.layout.overlapping(range)) bytes += estimateBytes(tables, zone, range);
-  for (const { memtable } of memtables.views) bytes += memtableBytes(memtable, range);
-  return bytes;
+): number | Promise<number> {
+  const { tables, tracker: { layout }, memtables: { views } } = state;
+  const inMemtables = views.reduce((sum, view) => sum + memtableBytes(view.memtable, range), 0);
+  const total = (): number =>
+    layout.overlapping(range).reduce(
+      (sum, zone) => sum + estimateBytes(tables, zone, range),
+      inMemtables,
+    );
+  const outcome = tables.files.attempt(NO_SPANS, total);
+  if (!(outcome instanceof DeferredRead)) return outcome;
+  return patience.finish(currentView(state), outcome, total);
 }
 
 /** One pass in arrival order, which is quicker than sorting the memtable for the purpose. */

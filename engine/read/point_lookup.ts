@@ -1,11 +1,11 @@
 import { compareBytes } from "../encoding/bytes.ts";
 import { EntryView, TOMBSTONE } from "../entries/entry.ts";
-import { hashKey } from "../encoding/hash.ts";
+import { TableSearch } from "../cursors/table_search.ts";
 import type { KeyRange } from "../keys/key_range.ts";
 import { findInMemtable, type MemtableView } from "../memtable/memtable.ts";
 import type { Layout, Zone } from "../metadata/layout.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
-import type { TableCache } from "../sstable/table_cache.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import type { Totals } from "../types.ts";
 import type { Stopwatch } from "./stopwatch.ts";
 
@@ -22,12 +22,16 @@ export class PointLookup {
   private effort: Effort = "filterCheck";
   /** How many lookups in a row that came down to the oldest segment have found their key there. */
   private hitStreak = 0;
+  private probes = 0;
+  private readonly search: TableSearch;
 
   constructor(
     private readonly tables: TableCache,
     private readonly totals: Totals,
     private readonly stopwatch: Stopwatch,
-  ) {}
+  ) {
+    this.search = new TableSearch(tables);
+  }
 
   find(
     layout: Layout,
@@ -35,64 +39,51 @@ export class PointLookup {
     key: Uint8Array,
     length: number,
   ): boolean {
-    const { totals } = this;
-    const hash = hashKey(key, 0, length);
+    const { totals, search } = this;
+    search.begin(key, length);
     const zone = layout.zones[layout.zoneOf(key, 0, length, totals)];
-    totals.gets++;
     let isFound = false;
     for (let i = 0; i < memtables.length && !isFound; i++) {
-      isFound = findInMemtable(memtables[i], key, length, hash, this.entry, totals);
+      isFound = findInMemtable(memtables[i], key, length, search.hash, this.entry, totals);
     }
-    if (!isFound) zone.traffic.recent.gets++;
+    const isInMemtable = isFound;
     const isTimed = this.stopwatch.isSampled();
     const { segments, isPartial } = zone;
+    let covering = this.probes = 0;
     // Goes on past a hit, since read amplification counts every segment that covers the key.
     for (let i = 0; i < segments.length; i++) {
       const { file } = segments[i];
       if (isPartial[i] && !this.holds(file.range, key, length)) continue;
-      totals.segmentsCovering++;
+      covering++;
       if (isFound) continue;
       if (isTimed) this.stopwatch.start();
       const isOldest = i === segments.length - 1;
-      isFound = this.findInFile(
-        file,
-        key,
-        length,
-        hash,
-        !isOldest || this.hitStreak < TRUSTED_STREAK,
-      );
+      isFound = this.findInFile(file, key, length, !isOldest || this.hitStreak < TRUSTED_STREAK);
       if (isTimed) this.stopwatch.stop(this.effort);
       if (isOldest) this.hitStreak = isFound ? this.hitStreak + 1 : 0;
       if (isFound) this.chargeAnswer(zone);
       else if (!isOldest) this.chargeMiss(zone);
     }
+    // Counted last, since a lookup that is stopped by a slow disk is made again.
+    if (!isInMemtable) zone.traffic.recent.gets++;
+    totals.gets++;
+    totals.segmentsCovering += covering;
+    totals.probes += this.probes;
     return isFound;
   }
 
-  private findInFile(
-    file: FileInfo,
-    key: Uint8Array,
-    length: number,
-    hash: number,
-    usesFilter: boolean,
-  ): boolean {
-    const { tables, totals, entry } = this;
+  private findInFile(file: FileInfo, key: Uint8Array, length: number, filters: boolean): boolean {
+    const { tables, search, entry } = this;
+    const { fileReads } = tables;
     const table = tables.table(file);
-    const { index, filter } = table;
-    this.effort = "filterCheck";
-    if (!usesFilter || filter === undefined || filter.mayContain(hash)) {
-      const block = index.lastKeys.rank(key, 0, length, false, totals);
-      if (block < index.blockCount) {
-        const { cacheMisses } = totals;
-        const isFound = tables.find(table, block, key, length, entry);
-        totals.probes++;
-        this.effort = totals.cacheMisses === cacheMisses ? "cachedBlock" : "fileRead";
-        if (isFound) return true;
-      }
-    }
-    if (!file.hasRangeTombstones || index.deleted.positionOver(key, 0, length) === 0) return false;
+    const piece = search.pieceOf(table, filters);
+    const isFound = piece >= 0 && search.find(table, piece, entry);
+    if (piece >= 0) this.probes++;
+    if (tables.fileReads !== fileReads) this.effort = "fileRead";
+    else this.effort = piece >= 0 ? "cachedBlock" : "filterCheck";
+    if (isFound || !file.hasRangeTombstones) return isFound;
     entry.kind = TOMBSTONE;
-    return true;
+    return table.index.deleted.positionOver(key, 0, length) > 0;
   }
 
   private chargeAnswer({ traffic: { recent } }: Zone): void {

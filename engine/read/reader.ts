@@ -21,7 +21,11 @@ export class ViewReader implements Reader {
   }
 
   get(key: Data): Promise<Uint8Array | undefined> {
-    return this.#reads.pacer.call(() => this.getSync(key), QUICK);
+    const reads = this.#reads;
+    return reads.pacer.call(
+      () => reads.getPatiently(readData(key, MAX_KEY_BYTES, "key"), this.#view()),
+      QUICK,
+    );
   }
 
   getSync(key: Data): Uint8Array | undefined {
@@ -30,15 +34,7 @@ export class ViewReader implements Reader {
 
   getMany(keys: readonly Data[]): Promise<(Uint8Array | undefined)[]> {
     const reads = this.#reads;
-    return reads.pacer.call(() => {
-      const wanted = readKeys(keys);
-      const pin = reads.state.pins.add(this.#view() ?? currentView(reads.state), "scan");
-      try {
-        return wanted.map((key) => reads.get(key, pin.view));
-      } finally {
-        reads.state.pins.release(pin);
-      }
-    }, QUICK);
+    return reads.pacer.call(() => reads.getMany(readKeys(keys), this.#view()), QUICK);
   }
 
   scan(options?: ScanOptions): Scan {
@@ -55,9 +51,11 @@ export class ViewReader implements Reader {
     return pacer.call(async () => {
       const plan = { range: readRange(range), reverse: false, limit: Infinity, keysOnly: true };
       const entries = this.#reads.scan(plan, this.#view());
-      let count = 0;
-      for (; entries.step(); count++) if (pacer.turn !== undefined) await pacer.turn;
-      return count;
+      for (let count = 0;; count++) {
+        const step = entries.stepPatiently();
+        if (!(typeof step === "boolean" ? step : await step)) return count;
+        if (pacer.turn !== undefined) await pacer.turn;
+      }
     });
   }
 

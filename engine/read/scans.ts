@@ -1,17 +1,24 @@
 import { type Cursor, EXPIRING_VALUE } from "../entries/entry.ts";
+import { DeferredRead, NO_SPANS } from "../io/segment_files.ts";
 import type { Slab } from "../memory/slab.ts";
 import type { Pin } from "../metadata/pins.ts";
 import { checkOpen, type StoreState } from "../metadata/store_state.ts";
 import { type Pacer, QUICK } from "../pacer.ts";
 import type { Entry, Scan, SyncScan } from "../types.ts";
+import type { Patience } from "./patience.ts";
 
 type Step = IteratorResult<Entry, undefined>;
+
+interface Context {
+  readonly state: StoreState;
+  readonly pacer: Pacer;
+  readonly patience: Patience;
+}
 
 /** Classes and not generators, which cost as much again as everything else in a step. */
 export class EntryIterator implements SyncScan {
   constructor(
-    private readonly state: StoreState,
-    private readonly pacer: Pacer,
+    private readonly context: Context,
     private readonly results: Slab,
     /** Both are let go of when the scan ends, since the caller may keep the iterator for long. */
     private open: { readonly cursor: Cursor; readonly pin: Pin } | undefined,
@@ -21,28 +28,32 @@ export class EntryIterator implements SyncScan {
     if (remaining === 0) this.return();
   }
 
-  /** Moves the cursor on without copying anything. */
-  step(): boolean {
-    if (this.open === undefined) return false;
-    try {
-      checkOpen(this.state);
-      this.pacer.count(1);
-      if (this.open.cursor.next()) return true;
-    } catch (error) {
-      this.return();
-      throw error;
-    }
-    this.return();
-    return false;
+  next(): Step {
+    this.context.pacer.count(1);
+    return this.take(this.step());
   }
 
-  next(): Step {
-    if (!this.step()) return { done: true, value: undefined };
-    const { bytes, kind, keyStart, keyEnd, valueStart, valueEnd, expiresAtMs } =
-      this.open!.cursor.entry;
-    const key = this.results.copy(bytes, keyStart, keyEnd);
-    const value = this.results.copy(bytes, valueStart, this.keysOnly ? valueStart : valueEnd);
+  /** Moves the cursor on without copying anything, or waiting on the thread for a slow disk. */
+  stepPatiently(): boolean | Promise<boolean> {
+    const { state, pacer, patience } = this.context;
+    pacer.count(1);
+    const step = (): boolean => this.step();
+    const outcome = state.tables.files.attempt(NO_SPANS, step);
+    return typeof outcome === "boolean"
+      ? outcome
+      : patience.finish(this.open!.pin.view, outcome, step);
+  }
+
+  /** The result of a step that has just been made. */
+  take(hasEntry: boolean): Step {
+    if (!hasEntry || this.open === undefined) return { done: true, value: undefined };
+    const { results, open: { cursor: { entry } } } = this;
+    const { kind, valueStart, expiresAtMs } = entry;
+    const valueEnd = this.keysOnly ? valueStart : entry.valueEnd;
+    const key = results.copy(entry.keySource, entry.keyStart, entry.keyEnd);
+    const value = results.copy(entry.valueSource, valueStart, valueEnd);
     if (--this.remaining === 0) this.return();
+    this.context.pacer.count(0, valueEnd - valueStart);
     return {
       done: false,
       value: kind === EXPIRING_VALUE ? { key, value, expiresAtMs } : { key, value },
@@ -52,7 +63,7 @@ export class EntryIterator implements SyncScan {
   return(): Step {
     if (this.open !== undefined) {
       this.open.cursor.close();
-      this.state.pins.release(this.open.pin);
+      this.context.state.pins.release(this.open.pin);
       this.open = undefined;
     }
     return { done: true, value: undefined };
@@ -65,17 +76,37 @@ export class EntryIterator implements SyncScan {
   [Symbol.dispose](): void {
     this.return();
   }
+
+  private step(): boolean {
+    if (this.open === undefined) return false;
+    try {
+      checkOpen(this.context.state);
+      if (this.open.cursor.next()) return true;
+    } catch (error) {
+      if (!(error instanceof DeferredRead)) this.return();
+      throw error;
+    }
+    this.return();
+    return false;
+  }
 }
 
 export class AsyncEntryIterator implements Scan {
+  /** Set while a call waits for the disk. Later calls take their turns after it. */
+  private last: Promise<Step> | undefined;
+
   constructor(private readonly entries: EntryIterator, private readonly pacer: Pacer) {}
 
   next(): Promise<Step> {
-    return this.pacer.call(() => this.entries.next(), QUICK);
+    return this.inTurn(() => {
+      const { entries } = this;
+      const step = entries.stepPatiently();
+      return typeof step === "boolean" ? entries.take(step) : step.then((has) => entries.take(has));
+    });
   }
 
   return(): Promise<Step> {
-    return this.pacer.call(() => this.entries.return(), QUICK);
+    return this.inTurn(() => this.entries.return());
   }
 
   [Symbol.asyncIterator](): this {
@@ -84,5 +115,16 @@ export class AsyncEntryIterator implements Scan {
 
   [Symbol.dispose](): void {
     this.entries.return();
+  }
+
+  private inTurn(action: () => Step | Promise<Step>): Promise<Step> {
+    return this.pacer.call(() => {
+      const step = this.last === undefined ? action() : this.last.then(action, action);
+      if (!(step instanceof Promise)) return step;
+      const last: Promise<Step> = step.finally(() => {
+        if (this.last === last) this.last = undefined;
+      });
+      return this.last = last;
+    }, QUICK);
   }
 }

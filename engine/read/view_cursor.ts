@@ -6,12 +6,18 @@ import { MemtableCursor } from "../memtable/memtable_cursor.ts";
 import type { Zone } from "../metadata/layout.ts";
 import type { View } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";
-import type { FileInfo } from "../sstable/file_info.ts";
-import { openTableCursors } from "../sstable/table_stack.ts";
+import { openTableCursors } from "../cursors/table_stack.ts";
 import type { Stopwatch } from "./stopwatch.ts";
 
 /** Steering around a range tombstone takes as long as stepping over this many dead entries. */
 const RANGE_TOMBSTONE_ENTRIES = 10;
+
+/** What it takes to reach the first entry of a zone. */
+interface Entering {
+  readonly files: number;
+  readonly rangeTombstones: number;
+  fileReads: number;
+}
 
 /** Walks the live entries of a view, opening one zone at a time. */
 export class ViewCursor implements Cursor {
@@ -21,6 +27,8 @@ export class ViewCursor implements Cursor {
   /** The memtable behind each of the first sources of `merged`. The rest are segments. */
   private owners: Memtable[] = [];
   private nextZone: number;
+  /** Set until the zone's first entry is reached. */
+  private entering: Entering | undefined;
 
   constructor(
     private readonly state: StoreState,
@@ -36,7 +44,7 @@ export class ViewCursor implements Cursor {
   }
 
   next(): boolean {
-    while (this.merged?.next() || this.enterNextZone()) {
+    while ((this.entering === undefined && this.merged?.next()) || this.enterNextZone()) {
       const { entry, source } = this.merged!;
       if (entry.isLive(this.view.nowMs)) {
         this.entry = entry;
@@ -60,47 +68,60 @@ export class ViewCursor implements Cursor {
 
   /** Moves to the first entry of the next zone that has one. */
   private enterNextZone(): boolean {
-    const { zones } = this.view.layout;
-    for (;;) {
-      this.close();
-      if (this.nextZone < 0 || this.nextZone >= zones.length) return false;
-      const zone = this.zone = zones[this.nextZone];
-      const range = intersect(zone, this.range);
-      if (isEmpty(range)) return false;
-      this.nextZone += this.reverse ? -1 : 1;
-      if (this.enter(zone, range)) return true;
-    }
+    while (this.entering !== undefined || this.openNextZone()) if (this.seekFirst()) return true;
+    return false;
   }
 
-  private enter(zone: Zone, range: KeyRange): boolean {
-    const { state: { tables, totals }, stopwatch, reverse } = this;
+  private openNextZone(): boolean {
+    this.close();
+    const zone = this.view.layout.zones[this.nextZone];
+    const range = zone && intersect(zone, this.range);
+    if (zone === undefined || isEmpty(range)) return false;
     const sources: Cursor[] = [];
     const visible = this.openMemtableCursors(range, sources);
-    const isTimed = stopwatch.isSampled();
-    if (isTimed) stopwatch.start();
     const files = zone.segments
       .filter(({ file }, i) => !zone.isPartial[i] || overlaps(file.range, range))
       .map(({ file }) => file);
-    openTableCursors(tables, files, visible, reverse, sources);
-    const missesBefore = totals.cacheMisses;
-    const hasEntry = (this.merged = new MergingCursor(sources, range, reverse)).next();
-    const misses = totals.cacheMisses - missesBefore;
-    if (isTimed && misses === 0 && sources.length > 0) stopwatch.stop("seek", sources.length);
+    const { tables } = this.state;
+    let rangeTombstones = 0;
+    for (const file of files) {
+      if (!file.hasRangeTombstones) continue;
+      rangeTombstones += tables.table(file).index.deleted.countOverlapping(range);
+    }
+    openTableCursors(tables, files, visible, this.reverse, sources);
+    this.merged = new MergingCursor(sources, range, this.reverse);
+    this.entering = { files: files.length, rangeTombstones, fileReads: 0 };
+    this.zone = zone;
+    this.nextZone += this.reverse ? -1 : 1;
+    return true;
+  }
 
+  /** A slow disk may stop this at each read, and have it called again. */
+  private seekFirst(): boolean {
+    const { state: { tables }, stopwatch } = this;
+    const [zone, entering] = [this.zone!, this.entering!];
+    const isTimed = stopwatch.isSampled();
+    if (isTimed) stopwatch.start();
+    let hasEntry: boolean;
+    const readsBefore = tables.fileReads;
+    try {
+      hasEntry = this.merged!.next();
+    } finally {
+      entering.fileReads += tables.fileReads - readsBefore;
+    }
+    const sources = this.owners.length + entering.files;
+    if (isTimed && entering.fileReads === 0 && sources > 0) stopwatch.stop("seek", sources);
+    if (this.isCurrent) this.chargeWaste(zone, entering);
     zone.traffic.recent.scans++;
-    if (this.isCurrent) this.chargeWaste(zone, range, files, misses);
+    this.entering = undefined;
     return hasEntry;
   }
 
-  private chargeWaste(zone: Zone, range: KeyRange, files: FileInfo[], misses: number): void {
+  private chargeWaste(zone: Zone, { files, fileReads, rangeTombstones }: Entering): void {
     const { recent } = zone.traffic;
-    recent.seeks += Math.max(0, files.length - 1);
-    if (files.length > 1) recent.fileReads += Math.max(0, misses - 1);
-    for (const file of files) {
-      if (!file.hasRangeTombstones) continue;
-      const { deleted } = this.state.tables.table(file).index;
-      recent.deadEntries += deleted.countOverlapping(range) * RANGE_TOMBSTONE_ENTRIES;
-    }
+    recent.seeks += Math.max(0, files - 1);
+    if (files > 1) recent.fileReads += Math.max(0, fileReads - 1);
+    recent.deadEntries += rangeTombstones * RANGE_TOMBSTONE_ENTRIES;
   }
 
   /** Returns the parts of `range` that the memtables' range tombstones leave visible. */

@@ -83,6 +83,7 @@ export function createStore(fileSystem: FileSystem, directory: string): void {
     storeId: crypto.getRandomValues(new Uint32Array(1))[0],
     firstLog: FIRST_LOG,
     synced: { log: FIRST_LOG, bytes: 0 },
+    position: EMPTY,
     layout: new Layout([new Zone(ALL_KEYS, [])]),
   };
   writeManifest(fileSystem, directory, encodeManifest(manifest));

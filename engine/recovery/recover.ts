@@ -10,7 +10,7 @@ import { Pins } from "../metadata/pins.ts";
 import { type StoreState, zeroTotals } from "../metadata/store_state.ts";
 import { Tracker } from "../metadata/tracker.ts";
 import type { Settings } from "../arguments/options.ts";
-import { TableCache } from "../sstable/table_cache.ts";
+import { TableCache } from "../cache/table_cache.ts";
 import { SYNC_MARK_RECORD_BYTES } from "../wal/log_format.ts";
 import { LogWriter } from "../wal/log_writer.ts";
 import {
@@ -74,7 +74,7 @@ export function recover(
 
 function assemble(
   base: Pick<StoreState, "directory" | "settings" | "fileSystem" | "clock">,
-  { storeId, firstLog, layout }: Manifest,
+  { storeId, firstLog, position, layout }: Manifest,
   replay: Replay,
   nextFileId: number,
 ): StoreState {
@@ -82,7 +82,7 @@ function assemble(
   const { strategy, memtableBytes } = settings;
   const totals = zeroTotals();
   const tables = new TableCache(
-    new SegmentFiles(fileSystem, directory),
+    new SegmentFiles(fileSystem, directory, base.clock),
     { ...settings, storeId },
     totals,
   );
@@ -93,7 +93,7 @@ function assemble(
     ...base,
     storeId,
     memtables: new MemtableQueue(replay.kept.map((log) => log.memtable), settings),
-    tracker: new Tracker(zones, firstLog, nextFileId, tables, memtableBytes),
+    tracker: new Tracker(zones, firstLog, position, nextFileId, tables, memtableBytes),
     tables,
     pins: new Pins(),
     totals,

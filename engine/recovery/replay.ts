@@ -2,6 +2,7 @@ import { DamageError } from "../errors.ts";
 import { encodeFileHeader } from "../io/file_header.ts";
 import { filePath } from "../io/file_names.ts";
 import { type FileSystem, withFile, writeFully } from "../io/file_system.ts";
+import { KeyTable } from "../memtable/key_table.ts";
 import { Memtable } from "../memtable/memtable.ts";
 import { allocateArena, type MemtableLimits } from "../memtable/memtable_queue.ts";
 import type { Manifest } from "../metadata/manifest.ts";
@@ -67,7 +68,7 @@ export function replayLog(
   limits: MemtableLimits,
 ): ReplayedLog {
   const path = filePath(directory, "log", number);
-  const memtable = new Memtable(number, allocateArena(limits));
+  const memtable = new Memtable(number, allocateArena(limits), new KeyTable(storeId));
   const contents = withFile(
     fileSystem,
     path,

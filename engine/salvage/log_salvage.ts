@@ -1,10 +1,11 @@
 import { readUint32 } from "../encoding/bytes.ts";
-import { EntryView, RANGE_TOMBSTONE } from "../entries/entry.ts";
+import { EntryView, POSITION } from "../entries/entry.ts";
 import { ALL_KEYS } from "../keys/key_range.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
 import { filePath } from "../io/file_names.ts";
 import { type File, readFully, withFile } from "../io/file_system.ts";
 import { KIB, MIB } from "../limits.ts";
+import { KeyTable } from "../memtable/key_table.ts";
 import { Memtable } from "../memtable/memtable.ts";
 import { Arena } from "../wal/arena.ts";
 import {
@@ -47,7 +48,7 @@ function salvageLog(source: Source, number: number, doubts: Doubts): Memtable | 
     return undefined;
   }
   const { bytes } = arena;
-  const memtable = new Memtable(number, arena);
+  const memtable = new Memtable(number, arena, new KeyTable(source.manifest.storeId));
   let at = FILE_HEADER_BYTES;
   while (at < bytes.length) {
     if (!isRecord(bytes, at, number)) {
@@ -106,7 +107,7 @@ function holdsEntries(bytes: Uint8Array, start: number, end: number): boolean {
   let at = start;
   while (at < end) {
     at = readEntry(bytes, at, scratch);
-    if (scratch.kind > RANGE_TOMBSTONE || !isWithinLimits(scratch)) return false;
+    if (scratch.kind > POSITION || !isWithinLimits(scratch)) return false;
   }
   return at === end;
 }

@@ -93,15 +93,15 @@ class Salvage {
       const remains = opened.get(id) ?? openRemains(source, id);
       opened.set(id, remains);
       cursors.push(new SalvageCursor(source.files, remains, visible, doubts));
-      visible = remains.index.deleted.subtractFrom(visible);
+      visible = remains.deleted.subtractFrom(visible);
     }
     return new MergingCursor(cursors, range, false);
   }
 
   /** A rebuilt index is kept, since it took reading its whole file. */
   private forgetAllBut(fileIds: readonly number[]): void {
-    for (const { id, fault } of this.opened.values()) {
-      if (fault === undefined && !fileIds.includes(id)) this.opened.delete(id);
+    for (const { id, isRebuilt } of this.opened.values()) {
+      if (!isRebuilt && !fileIds.includes(id)) this.opened.delete(id);
     }
   }
 }

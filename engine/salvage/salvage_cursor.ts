@@ -1,10 +1,10 @@
 import { compareKeys } from "../encoding/bytes.ts";
 import { type Cursor, EntryView, TOMBSTONE } from "../entries/entry.ts";
-import { intersect, type KeyRange } from "../keys/key_range.ts";
+import { intersect, type KeyRange, overlaps } from "../keys/key_range.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
-import { keyOf, readCheckedBlock } from "./checked_block.ts";
+import { keyOf, type ListedBlock, readCheckedBlock } from "./checked_block.ts";
 import type { Doubts } from "./doubts.ts";
-import { blockStart, type Remains } from "./remains.ts";
+import type { Remains } from "./remains.ts";
 import { describeFault } from "./source.ts";
 
 /**
@@ -33,27 +33,35 @@ export class SalvageCursor implements Cursor {
   close(): void {}
 
   private *walk(ranges: readonly KeyRange[]): Generator<EntryView, void> {
-    const { index, edgeKeys, lost, fault } = this.remains;
+    const { blocks, losses, edgeKeys } = this.remains;
+    let first = 0;
     for (const range of ranges) {
-      const last = Math.min(index.blockFor(range.end), index.blockCount - 1);
-      for (let block = index.blockFor(range.start); block <= last; block++) {
-        yield* within(range, this.readBlock(block, range));
+      while (first < blocks.length && compareKeys(blocks[first].end, range.start) <= 0) first++;
+      const lost = losses.filter((loss) => overlaps(loss, range));
+      for (const loss of lost) this.doubts.add(intersect(loss, range), loss.fault);
+      const lostEdges = lost.flatMap((loss) =>
+        within(intersect(loss, range), tombstones(edgeKeys))
+      );
+      for (let i = first; i < blocks.length && overlaps(blocks[i], range); i++) {
+        for (const entry of within(range, this.readBlock(blocks[i], range))) {
+          while (lostEdges.length > 0 && lostEdges[0].compareTo(entry) < 0) {
+            yield lostEdges.shift()!;
+          }
+          yield entry;
+        }
       }
-      if (lost === undefined) continue;
-      this.doubts.add(intersect(lost, range), fault!);
-      yield* within(intersect(lost, range), tombstones(edgeKeys));
+      yield* lostEdges;
     }
   }
 
-  private readBlock(block: number, wanted: KeyRange): EntryView[] {
-    const { id, index, range, edgeKeys } = this.remains;
+  private readBlock(block: ListedBlock, wanted: KeyRange): EntryView[] {
+    const { id, range, edgeKeys } = this.remains;
     try {
-      return readCheckedBlock(this.files, id, index, block);
+      return readCheckedBlock(this.files, id, block);
     } catch (error) {
-      const held = { start: blockStart(index, block), end: blockStart(index, block + 1) };
-      const lost = intersect(intersect(held, range), wanted);
+      const lost = intersect(intersect(block, range), wanted);
       this.doubts.add(lost, describeFault(error, this.files.path(id)), this.files.path(id));
-      return within(lost, tombstones([...edgeKeys, index.lastKeys.keyAt(block)]));
+      return within(lost, tombstones(edgeKeys));
     }
   }
 }
@@ -70,6 +78,6 @@ function tombstones(keys: readonly Uint8Array[]): EntryView[] {
   return keys.toSorted(compareKeys)
     .filter((key, i, sorted) => i === 0 || compareKeys(sorted[i - 1], key) < 0)
     .map((bytes) =>
-      Object.assign(new EntryView(), { bytes, keyEnd: bytes.length, kind: TOMBSTONE })
+      Object.assign(new EntryView(), { keySource: bytes, keyEnd: bytes.length, kind: TOMBSTONE })
     );
 }

@@ -1,5 +1,7 @@
 import { resolve } from "node:path";
 import { checkPath } from "../arguments/checks.ts";
+import { TableCache } from "../cache/table_cache.ts";
+import { EMPTY } from "../encoding/bytes.ts";
 import { DamageError, ioError } from "../errors.ts";
 import { type Clock, systemClock } from "../io/clock.ts";
 import { denoFileSystem } from "../io/deno_file_system.ts";
@@ -27,6 +29,7 @@ const REPLAY_LIMITS = { memtableBytes: MIB, memtableEntries: Infinity };
 /** A stopped store that may be damaged. Nothing here writes to it. */
 export class Source {
   readonly files: SegmentFiles;
+  readonly tables: TableCache;
   /** If it is lost, a stand-in with no zones, made from the names and headers of the files. */
   readonly manifest: Manifest;
   /** Why the manifest is lost, if it is. */
@@ -47,9 +50,12 @@ export class Source {
         storeId: this.commonestStoreId(),
         firstLog,
         synced,
+        position: EMPTY,
         layout: new Layout([]),
       };
     }
+    const { storeId } = this.manifest;
+    this.tables = new TableCache(this.files, { storeId, cacheBytes: 0, indexCacheBytes: 0 });
   }
 
   /** The numbers of the files of one kind that are in the directory, ascending. */

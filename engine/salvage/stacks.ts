@@ -1,7 +1,7 @@
 import { compareKeys, EMPTY } from "../encoding/bytes.ts";
 import { ALL_KEYS, END_OF_KEYS, isEmpty, type KeyRange, overlaps } from "../keys/key_range.ts";
 import type { Doubts } from "./doubts.ts";
-import { indexedRange, openRemains, type Remains } from "./remains.ts";
+import { openRemains, remainingRange, type Remains } from "./remains.ts";
 import { SalvageCursor } from "./salvage_cursor.ts";
 import type { Source } from "./source.ts";
 
@@ -34,8 +34,8 @@ export function findStacks(source: Source, doubts: Doubts): Stack[] {
 function guessStacks(source: Source, doubts: Doubts): Stack[] {
   const files = source.numbers("segment").reverse().flatMap((id) => {
     const remains = openRemains(source, id);
-    if (remains.lost !== undefined) doubts.add(remains.lost, remains.fault!);
-    const range = indexedRange(remains.index, firstKey(source, remains, doubts));
+    for (const loss of remains.losses) doubts.add(loss, loss.fault);
+    const range = remainingRange(remains, firstKey(source, remains, doubts));
     return range === undefined ? [] : { id, range };
   });
   const edges = files.flatMap(({ range }) => [range.start, range.end]).sort(compareKeys);

@@ -50,7 +50,9 @@ export class StoreBuilder {
     createSynced(fileSystem, this.newPath("log", LOG), EMPTY);
     fileSystem.syncDirectory(directory);
     const layout = new Layout(this.zones());
-    const manifest = { storeId, firstLog: LOG, synced: { log: LOG, bytes: 0 }, layout };
+    const synced = { log: LOG, bytes: 0 };
+    // What has been repaired no longer stands at any place in a replicated stream.
+    const manifest = { storeId, firstLog: LOG, synced, position: EMPTY, layout };
     writeManifest(fileSystem, directory, encodeManifest(manifest));
   }
 

@@ -43,7 +43,7 @@ export class Committer {
 
   private prepare(isForced: boolean): Commit | undefined {
     const { tracker, tables, directory, storeId, fileSystem } = this.state;
-    const { version, firstLog, layout } = tracker;
+    const { version, firstLog, position, layout } = tracker;
     const isBehind = isForced || version !== this.version;
     const unused = this.unusedFiles();
     if (!isBehind && unused.length === 0) return undefined;
@@ -53,7 +53,9 @@ export class Committer {
       remove.push(filePath(directory, "log", log));
     }
     const { synced } = this.log;
-    const manifest = isBehind ? encodeManifest({ storeId, firstLog, synced, layout }) : undefined;
+    const manifest = isBehind
+      ? encodeManifest({ storeId, firstLog, synced, position, layout })
+      : undefined;
     const done = ({ failure }: Outcome): void => {
       if (failure !== undefined) return;
       [this.version, this.firstLog] = [version, firstLog];

@@ -1,12 +1,12 @@
 import type { CostRule } from "../adaptive/cost_rule.ts";
 import { DeletedRanges } from "../keys/deleted_ranges.ts";
-import { EntryView } from "../entries/entry.ts";
 import { expiredBytes } from "../entries/expiry_tally.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import type { StoreState } from "../metadata/store_state.ts";
-import { estimateBytes, samplePlaces, storedBytes } from "../metadata/survey.ts";
+import { coveredIn } from "../metadata/coverage.ts";
+import { sampleReplacements } from "../metadata/replacements.ts";
+import type { Flushed } from "../metadata/zone_editor.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
-import { readEntry } from "../wal/log_format.ts";
 import { type JobSlot, newTable } from "./job_slot.ts";
 
 /** A memtable is flushed early when that would let this share of the store be freed. */
@@ -61,35 +61,41 @@ export class Flusher {
       deletedBytes = active.tombstoneCount * entryBytes;
     }
     deadBytes += Math.max(deletedBytes, this.shrunkBytes(active));
-    for (const range of active.live.deleted.ranges) {
-      for (const zone of layout.overlapping(range)) deadBytes += estimateBytes(tables, zone, range);
+    const { deleted } = active.live;
+    for (const zone of deleted.ranges.length > 0 ? layout.zones : []) {
+      deadBytes += coveredIn(tables, zone, deleted.overlapping(zone));
     }
     const share = (layout.bytes + active.arena.length) * RECLAIM_SHARE;
     return deadBytes >= Math.max(minZoneBytes, share);
   }
 
   /** How much smaller the memtable's entries are than those they replace, from a sample. */
-  private shrunkBytes({ logNumber, keys, arena }: Memtable): number {
-    const { tables, tracker: { layout } } = this.state;
+  private shrunkBytes(memtable: Memtable): number {
+    const { tables, tracker: { layout }, clock } = this.state;
+    const { logNumber, keys: { count } } = memtable;
     // An idle store must not look again each second.
-    const state = `${logNumber} ${keys.count}`;
+    const state = `${logNumber} ${count}`;
     if (this.shrunk.state === state) return this.shrunk.bytes;
-    const entry = new EntryView();
-    const ids = samplePlaces(keys.count);
-    let bytes = 0;
-    for (const offset of ids.map((id) => keys.offsets[id])) {
-      const ownBytes = readEntry(arena.bytes, offset, entry) - offset;
-      bytes += (storedBytes(tables, layout, entry.copyKey()) - ownBytes) * keys.count / ids.length;
-    }
-    this.shrunk = { state, bytes };
-    return bytes;
+    const { storedBytes, ownBytes } = sampleReplacements(memtable, layout, tables, clock);
+    this.shrunk = { state, bytes: (storedBytes - ownBytes) * count };
+    return this.shrunk.bytes;
+  }
+
+  private describe(memtable: Memtable, file: FileInfo): Flushed {
+    const { tracker: { layout }, tables, clock, settings } = this.state;
+    const { storedBytes, zoneEntryBytes } = sampleReplacements(memtable, layout, tables, clock);
+    const ranges = memtable.live.deleted.coalesced();
+    return {
+      file,
+      deleted: new DeletedRanges(ranges.map(({ start, end }) => ({ start, end, position: 1 }))),
+      strategy: settings.strategy === "leveled" ? "leveled" : "tiered",
+      replacedWeight: zoneEntryBytes > 0 ? storedBytes / zoneEntryBytes : 0,
+    };
   }
 
   private install(memtable: Memtable, file: FileInfo | undefined): void {
-    const { tracker, memtables, pins, totals, settings } = this.state;
-    const ranges = memtable.live.deleted.coalesced().map((range) => ({ ...range, position: 1 }));
-    const strategy = settings.strategy === "leveled" ? "leveled" : "tiered";
-    tracker.addFlush(file, new DeletedRanges(ranges), strategy);
+    const { tracker, memtables, pins, totals } = this.state;
+    tracker.addFlush(file && this.describe(memtable, file), memtable.position);
     memtables.retireOldest();
     memtables.reclaim(pins.memtables());
     totals.flushes++;

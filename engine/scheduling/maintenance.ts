@@ -59,13 +59,14 @@ export async function checkpoint(state: StoreState, runner: JobRunner, to: strin
     bytes: memtable.arena.bytes.slice(0, limit),
   }));
   const synced = { log: memtables[0].memtable.logNumber, bytes: memtables[0].limit };
+  const { storeId, tracker: { position } } = state;
   const job: CheckpointJob = {
     type: "checkpoint",
     ...state.fileSystem.address,
     target: resolve(to),
     fileIds: [...layout.files.keys()],
     logs,
-    manifest: encodeManifest({ storeId: state.storeId, firstLog: logs[0].number, synced, layout }),
+    manifest: encodeManifest({ storeId, firstLog: logs[0].number, synced, position, layout }),
   };
   const { failure } = await new Promise<Outcome>((done) => runner.submit(job, done));
   state.pins.release(pin);

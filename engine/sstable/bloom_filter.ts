@@ -24,27 +24,19 @@ export function buildFilter(hashes: Uint32Array, bitsPerKey: number): Uint8Array
   return filter;
 }
 
-export class BloomFilter {
-  private readonly lines: number;
-  private readonly probes: number;
+export function isFilterLength(length: number): boolean {
+  return length > LINE_BYTES && length % LINE_BYTES === 1;
+}
 
-  constructor(readonly bytes: Uint8Array) {
-    this.lines = Math.floor((bytes.length - 1) / LINE_BYTES);
-    this.probes = bytes[bytes.length - 1];
+/** Asks the filter in `bytes[start, end)`. An empty one excludes nothing. */
+export function mayContain(bytes: Uint8Array, start: number, end: number, hash: number): boolean {
+  if (start === end) return true;
+  const line = start + lineOf(hash, (end - start) / LINE_BYTES | 0);
+  for (let probes = bytes[end - 1], state = hash; probes > 0; probes--) {
+    state = nextState(state);
+    if ((bytes[line + (state >>> 26)] & 1 << (state >>> 23 & 7)) === 0) return false;
   }
-
-  static isWellFormed(bytes: Uint8Array): boolean {
-    return bytes.length > LINE_BYTES && bytes.length % LINE_BYTES === 1;
-  }
-
-  mayContain(hash: number): boolean {
-    const line = lineOf(hash, this.lines);
-    for (let probe = 0, state = hash; probe < this.probes; probe++) {
-      state = nextState(state);
-      if ((this.bytes[line + (state >>> 26)] & 1 << (state >>> 23 & 7)) === 0) return false;
-    }
-    return true;
-  }
+  return true;
 }
 
 function lineOf(hash: number, lines: number): number {

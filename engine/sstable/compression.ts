@@ -4,10 +4,6 @@ import { readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { KIB, MAX_KEY_BYTES, MAX_VALUE_BYTES } from "../limits.ts";
 import { compress, expand } from "../lz4/lz4.ts";
 
-// The codec byte of a block.
-export const RAW = 0;
-export const LZ4 = 1;
-
 const LENGTH_BYTES = 4;
 const MAX_BLOCK_BYTES = MAX_KEY_BYTES + MAX_VALUE_BYTES + KIB;
 /** Less of a saving than this does not pay for decompressing on every read. */
@@ -33,12 +29,18 @@ export class BlockCompressor {
   }
 }
 
-/** Returns `undefined` if `stored` does not expand to its length. It may use `buffer`. */
-export function decompressBlock(stored: Uint8Array, buffer: Uint8Array): Uint8Array | undefined {
-  const length = readUint32(stored, 0);
-  if (length > MAX_BLOCK_BYTES) return undefined;
-  const block = expand(stored, LENGTH_BYTES, stored.length, length)?.subarray(0, length);
-  if (block === undefined || length > buffer.length) return block?.slice();
-  buffer.set(block);
-  return buffer.subarray(0, length);
+/**
+ * Points `block` at what it expands to, which lasts until LZ4 is next used. Returns false if it
+ * does not expand to its length.
+ */
+export function decompress(block: { bytes: Uint8Array; start: number; end: number }): boolean {
+  const { bytes, start, end } = block;
+  const length = readUint32(bytes, start);
+  if (end - start < LENGTH_BYTES || length > MAX_BLOCK_BYTES) return false;
+  const expanded = expand(bytes, start + LENGTH_BYTES, end, length);
+  if (expanded === undefined) return false;
+  block.bytes = expanded;
+  block.start = 0;
+  block.end = length | 0;
+  return true;
 }

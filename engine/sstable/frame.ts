@@ -1,68 +1,81 @@
 /**
- * Every block of a segment file, be it data, index, filter or footer, is stored in a frame.
+ * Every part of a segment file after its header is stored in a frame.
  *
- *     | contents, perhaps compressed | codec u8 | checksum u32 |
+ *     | contents | type u8 | checksum u32 |
  */
 
 import { EMPTY, readUint32, writeUint32 } from "../encoding/bytes.ts";
 import { checksum, placeSeed } from "../encoding/hash.ts";
 import type { ByteWriter } from "../encoding/serial.ts";
 import { DamageError } from "../errors.ts";
-import type { SegmentFiles } from "../io/segment_files.ts";
-import { decompressBlock, LZ4, RAW } from "./compression.ts";
+import { decompress } from "./compression.ts";
 
 export const FRAME_TRAILER_BYTES = 5;
+
+// The types of frame. They tell data from the rest, and one format from the other, without the
+// help of a header or an index that may be damaged.
+export const FORMAT_1 = 0;
+export const DATA = 2;
+/** Added to either of those if the contents are compressed. */
+export const COMPRESSED = 1;
+/** A filter, a piece of the index, its top, or the footer. */
+export const METADATA = 4;
+
+/** Points at the contents of a frame. It is reused, so that reads allocate nothing. */
+export class Frame {
+  bytes: Uint8Array = EMPTY;
+  start = 0;
+  end = 0;
+  type = DATA;
+  // Where it is stored, for errors.
+  path = "";
+  position = 0;
+
+  /** Takes the frame in `bytes[start, end)`, and checks that it belongs at `position`. */
+  unseal(bytes: Uint8Array, start: number, end: number, fileId: number): void {
+    this.bytes = bytes;
+    this.start = start;
+    end = this.end = end - FRAME_TRAILER_BYTES;
+    const isIntact = end >= start && readUint32(bytes, end + 1) ===
+        checksum(bytes, start, end + 1, placeSeed(fileId, this.position));
+    if (!isIntact) throw this.damage("fails its checksum");
+    this.type = bytes[end];
+  }
+
+  /** Afterwards the contents are raw. If they were not, they last until LZ4 is next used. */
+  expand(): void {
+    if ((this.type & COMPRESSED) === 0) return;
+    if (!decompress(this)) throw this.damage("cannot be decompressed");
+    this.type -= COMPRESSED;
+  }
+
+  pointAt(bytes: Uint8Array, start = 0, end = bytes.length): this {
+    this.bytes = bytes;
+    this.start = start;
+    this.end = end;
+    return this;
+  }
+
+  view(): Uint8Array {
+    return this.bytes.subarray(this.start, this.end);
+  }
+
+  damage(problem: string): DamageError {
+    return new DamageError(this.path, `the block at byte ${this.position} ${problem}`);
+  }
+}
 
 /** Ends the frame that begins at `output[start]`, and will lie at `position` in its file. */
 export function sealFrame(
   output: ByteWriter,
   start: number,
-  codec: number,
+  type: number,
   fileId: number,
   position: number,
 ): void {
   output.reserve(FRAME_TRAILER_BYTES);
   const { bytes } = output;
-  bytes[output.length++] = codec;
-  writeUint32(
-    bytes,
-    output.length,
-    checksum(bytes, start, output.length, placeSeed(fileId, position)),
-  );
-  output.length += 4;
-}
-
-/**
- * Fills `frame` from the file and checks it. Returns the contents if they had to be decompressed, to
- * `buffer` if they fit; otherwise they are `frame` itself, less its trailer.
- */
-export function readFrame(
-  files: SegmentFiles,
-  fileId: number,
-  position: number,
-  frame: Uint8Array,
-  buffer: Uint8Array = EMPTY,
-): Uint8Array | undefined {
-  files.read(fileId, frame, position);
-  const codecAt = frame.length - FRAME_TRAILER_BYTES;
-  const isIntact = codecAt >= 0 &&
-    readUint32(frame, codecAt + 1) === checksum(frame, 0, codecAt + 1, placeSeed(fileId, position));
-  if (isIntact && frame[codecAt] === RAW) return undefined;
-  const contents = isIntact && frame[codecAt] === LZ4
-    ? decompressBlock(frame.subarray(0, codecAt), buffer)
-    : undefined;
-  if (contents !== undefined) return contents;
-  const problem = isIntact ? "cannot be decompressed" : "fails its checksum";
-  throw new DamageError(files.path(fileId), `the block at byte ${position} ${problem}`);
-}
-
-/** Reads the frame between two positions into memory of its own. */
-export function readContents(
-  files: SegmentFiles,
-  fileId: number,
-  start: number,
-  end: number,
-): Uint8Array {
-  const frame = new Uint8Array(end - start);
-  return readFrame(files, fileId, start, frame) ?? frame.subarray(0, -FRAME_TRAILER_BYTES);
+  bytes[output.length++] = type;
+  const sum = checksum(bytes, start, output.length, placeSeed(fileId, position));
+  output.length = writeUint32(bytes, output.length, sum);
 }

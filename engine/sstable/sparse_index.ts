@@ -1,103 +1,123 @@
 /**
- * The sparse index has one row for each data block, and then the file's range tombstones.
+ * The sparse index has a row for each data block, and is cut into pieces of a few KiB. Each piece
+ * has a filter for the keys of its blocks. Only the top, which lists the pieces, stays in memory.
  *
- *     index:  | block count | row | row | ... | range count | start key | end key | ... |
- *     row:    | frame bytes | entries | tombstones | last key |
+ *     top:      | piece count | summary | ... | range count | start key | end key | ... |
+ *     summary:  | data bytes | entries | tombstones | filter bytes | piece bytes | bound |
  *
- * Numbers are varints, and each key follows its length.
+ * Numbers are varints, and each key follows its length. The ranges are the range tombstones.
  */
 
-import { compareBytes, compareKeys, copyBytes } from "../encoding/bytes.ts";
-import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
-import { type ComparisonCounter, KeyIndex, UNCOUNTED } from "../keys/key_index.ts";
-import { isEmpty, type KeyRange } from "../keys/key_range.ts";
-import { ByteReader, ByteWriter } from "../encoding/serial.ts";
+import { compareKeys } from "../encoding/bytes.ts";
+import { ByteReader, type ByteWriter } from "../encoding/serial.ts";
 import { FILE_HEADER_BYTES } from "../io/file_header.ts";
-import { MAX_KEY_BYTES } from "../limits.ts";
-import { MAX_BLOCK_ENTRIES } from "./block.ts";
+import { type DeletedRange, DeletedRanges } from "../keys/deleted_ranges.ts";
+import { type ComparisonCounter, KeyIndex } from "../keys/key_index.ts";
+import { isEmpty, type KeyRange } from "../keys/key_range.ts";
+import { isFilterLength } from "./bloom_filter.ts";
 import { FRAME_TRAILER_BYTES } from "./frame.ts";
 
 /** About what one takes in memory. */
 export const RANGE_TOMBSTONE_BYTES = 200;
+/** About what the objects of an index take, whatever its size. */
+const OVERHEAD_BYTES = 2000;
 
-export class IndexBuilder {
-  private readonly rows = new ByteWriter();
-  private count = 0;
-
-  add(frameBytes: number, entries: number, tombstones: number, lastKey: Uint8Array): void {
-    this.rows.varint(frameBytes);
-    this.rows.varint(entries);
-    this.rows.varint(tombstones);
-    this.rows.key(lastKey);
-    this.count++;
-  }
-
-  writeTo(output: ByteWriter, deleted: readonly KeyRange[]): void {
-    output.varint(this.count);
-    output.raw(this.rows.view());
-    output.varint(deleted.length);
-    for (const range of deleted) output.range(range);
-  }
+/** What the top says of one piece. Sizes are those of frames; that of a missing filter is 0. */
+export interface PieceSummary {
+  readonly dataBytes: number;
+  readonly entries: number;
+  readonly tombstones: number;
+  readonly filterBytes: number;
+  readonly pieceBytes: number;
+  /** The keys of its blocks sort before this, and those of later blocks do not. */
+  readonly bound: Uint8Array;
 }
 
+const SIZES = ["dataBytes", "entries", "tombstones", "filterBytes", "pieceBytes"] as const;
+
 export class SparseIndex {
-  readonly blockCount: number;
-  readonly lastKeys: KeyIndex;
-  // Running totals: block `i` has what lies between items `i` and `i + 1`.
-  readonly positions: Uint32Array;
+  readonly pieceCount: number;
+  readonly bounds: KeyIndex;
+  // Running totals: piece `i` has what lies between items `i` and `i + 1`.
+  readonly dataPositions: Uint32Array;
+  readonly filterPositions: Uint32Array;
+  readonly piecePositions: Uint32Array;
   readonly entries: Uint32Array;
   readonly tombstones: Uint32Array;
-  readonly deleted: DeletedRanges;
 
-  /** Decodes the index of a file whose data blocks end at `dataEnd`. */
-  constructor(bytes: Uint8Array, dataEnd: number, path: string) {
-    const reader: ByteReader = new ByteReader(bytes, path);
-    const count = this.blockCount = reader.count();
-    const positions = this.positions = new Uint32Array(count + 1);
-    const entries = this.entries = new Uint32Array(count + 1);
-    const tombstones = this.tombstones = new Uint32Array(count + 1);
-    const keyOffsets = new Uint32Array(count + 1);
-    const keys = new Uint8Array(bytes.length);
-    positions[0] = FILE_HEADER_BYTES;
-    for (let i = 0; i < count; i++) {
-      const frameBytes = reader.varint(), held = reader.varint(), dead = reader.varint();
-      const fits = frameBytes > FRAME_TRAILER_BYTES && positions[i] + frameBytes <= dataEnd;
-      const isPossible = held > 0 && held <= MAX_BLOCK_ENTRIES && dead <= held;
-      reader.check(fits && isPossible, "its index has a bad row");
-      positions[i + 1] = positions[i] + frameBytes;
-      entries[i + 1] = entries[i] + held;
-      tombstones[i + 1] = tombstones[i] + dead;
-      const length = reader.count(), at = keyOffsets[i];
-      keyOffsets[i + 1] = copyBytes(bytes, reader.position, reader.position += length, keys, at);
-      const ascends = i === 0 ||
-        compareBytes(keys, keyOffsets[i - 1], at, keys, at, at + length) < 0;
-      reader.check(ascends && length <= MAX_KEY_BYTES, "its index is out of order");
-    }
-    reader.check(positions[count] === dataEnd, "its index does not account for its blocks");
-    this.lastKeys = new KeyIndex(keys, keyOffsets);
-    this.deleted = readDeletedRanges(reader);
-    reader.finish();
+  constructor(pieces: readonly PieceSummary[], readonly deleted: DeletedRanges) {
+    const count = this.pieceCount = pieces.length;
+    const totals = (size: typeof SIZES[number], first: number): Uint32Array => {
+      const running = new Uint32Array(count + 1).fill(first);
+      for (let i = 0; i < count; i++) running[i + 1] = running[i] + pieces[i][size];
+      return running;
+    };
+    this.bounds = KeyIndex.of(pieces.map((piece) => piece.bound));
+    this.dataPositions = totals("dataBytes", FILE_HEADER_BYTES);
+    this.filterPositions = totals("filterBytes", this.dataPositions[count]);
+    this.piecePositions = totals("pieceBytes", this.filterPositions[count]);
+    this.entries = totals("entries", 0);
+    this.tombstones = totals("tombstones", 0);
   }
 
   get memoryBytes(): number {
-    return this.lastKeys.memoryBytes + 3 * this.positions.byteLength +
+    return OVERHEAD_BYTES + this.bounds.memoryBytes + SIZES.length * this.entries.byteLength +
       this.deleted.ranges.length * RANGE_TOMBSTONE_BYTES;
   }
 
-  /** The block with the first key at or after `key`; `blockCount` if there is none. */
-  blockFor(key: Uint8Array, counter: ComparisonCounter = UNCOUNTED): number {
-    return this.lastKeys.rank(key, 0, key.length, false, counter);
+  /** The only piece that can have `key[0, length)`; `pieceCount` if it is past them all. */
+  pieceFor(key: Uint8Array, length: number, counter: ComparisonCounter): number {
+    return this.bounds.rank(key, 0, length, true, counter);
   }
 }
 
-function readDeletedRanges(reader: ByteReader): DeletedRanges {
+export function encodeTop(
+  output: ByteWriter,
+  pieces: readonly PieceSummary[],
+  deleted: readonly KeyRange[],
+): void {
+  output.varint(pieces.length);
+  for (const piece of pieces) {
+    for (const size of SIZES) output.varint(piece[size]);
+    output.key(piece.bound);
+  }
+  output.varint(deleted.length);
+  for (const range of deleted) output.range(range);
+}
+
+/** Decodes the top that lies at `position` in its file. */
+export function decodeTop(bytes: Uint8Array, position: number, path: string): SparseIndex {
+  const reader: ByteReader = new ByteReader(bytes, path);
+  const pieces: PieceSummary[] = [];
+  let end = FILE_HEADER_BYTES;
+  for (let remaining = reader.count(); remaining > 0; remaining--) {
+    const [dataBytes, entries, tombstones, filterBytes, pieceBytes] = SIZES.map(() =>
+      reader.varint()
+    );
+    const bound = reader.key();
+    const isPossible = entries > 0 && entries <= 0xffff && tombstones <= entries &&
+      Math.min(dataBytes, pieceBytes) > FRAME_TRAILER_BYTES &&
+      (filterBytes === 0 || isFilterLength(filterBytes - FRAME_TRAILER_BYTES));
+    reader.check(isPossible, "its index has a bad row");
+    const ascends = pieces.length === 0 || compareKeys(pieces[pieces.length - 1].bound, bound) < 0;
+    reader.check(ascends, "its index is out of order");
+    pieces.push({ dataBytes, entries, tombstones, filterBytes, pieceBytes, bound });
+    end += dataBytes + filterBytes + pieceBytes;
+  }
+  reader.check(end === position, "its index does not account for its blocks");
+  return new SparseIndex(pieces, readDeletedRanges(reader));
+}
+
+/** Reads the range tombstones, with which an index ends. */
+export function readDeletedRanges(reader: ByteReader): DeletedRanges {
   const ranges: DeletedRange[] = [];
   for (let remaining = reader.count(); remaining > 0; remaining--) {
-    const range = reader.range();
-    const previous = ranges.at(-1);
-    const ascends = previous === undefined || compareKeys(previous.end, range.start) <= 0;
+    const { start, end } = reader.range();
+    const range = { start, end, position: 1 };
+    const ascends = ranges.length === 0 || compareKeys(ranges[ranges.length - 1].end, start) <= 0;
     reader.check(ascends && !isEmpty(range), "its range tombstones are out of order");
-    ranges.push({ ...range, position: 1 });
+    ranges.push(range);
   }
+  reader.finish();
   return new DeletedRanges(ranges);
 }

@@ -1,28 +1,31 @@
 /**
  * A segment file, or table, is a header and then frames.
  *
- *     file:    | header | data block | data block | ... | index | filter | footer |
- *     footer:  | position of the index u32 | position of the filter u32 |
+ *     file:    | header | data block | ... | filter | ... | piece | ... | top | footer |
+ *     footer:  | position of the top u32 |
  */
 
-import { compareKeys, grown, writeUint32 } from "../encoding/bytes.ts";
+import { grown, writeUint32 } from "../encoding/bytes.ts";
+import { hashKey } from "../encoding/hash.ts";
+import { ByteWriter } from "../encoding/serial.ts";
 import { type EntryView, EXPIRING_VALUE } from "../entries/entry.ts";
 import { ExpiryTally } from "../entries/expiry_tally.ts";
-import { hashKey } from "../encoding/hash.ts";
-import { type KeyRange, span, successor } from "../keys/key_range.ts";
-import { ByteWriter } from "../encoding/serial.ts";
 import { invariant } from "../errors.ts";
 import { encodeFileHeader } from "../io/file_header.ts";
 import { type File, writeFully } from "../io/file_system.ts";
+import { type KeyRange, span, successor } from "../keys/key_range.ts";
 import { KIB } from "../limits.ts";
-import { BlockBuilder } from "./block.ts";
+import { BlockBuilder } from "./block_builder.ts";
 import { buildFilter } from "./bloom_filter.ts";
-import { BlockCompressor, LZ4, RAW } from "./compression.ts";
+import { BlockCompressor } from "./compression.ts";
 import type { FileInfo } from "./file_info.ts";
-import { FRAME_TRAILER_BYTES, sealFrame } from "./frame.ts";
-import { IndexBuilder } from "./sparse_index.ts";
+import { COMPRESSED, DATA, FRAME_TRAILER_BYTES, METADATA, sealFrame } from "./frame.ts";
+import { type BuiltPiece, PieceBuilder } from "./index_piece.ts";
+import { encodeTop } from "./sparse_index.ts";
 
-export const FOOTER_BYTES = 8 + FRAME_TRAILER_BYTES;
+export const FOOTER_BYTES = 4 + FRAME_TRAILER_BYTES;
+/** A block ends before the entry that would take it past this. */
+const BLOCK_BYTES = 4 * KIB;
 const WRITE_BYTES = 256 * KIB;
 
 export interface TableSettings {
@@ -35,10 +38,13 @@ export interface TableSettings {
 export class TableWriter {
   private readonly output = new ByteWriter(16 * KIB);
   private readonly block = new BlockBuilder(this.output);
-  private readonly index = new IndexBuilder();
+  private readonly piece = new PieceBuilder();
+  private readonly pieces: (BuiltPiece & { filter: Uint8Array; filterBytes: number })[] = [];
   private readonly expiry = new ExpiryTally();
   private readonly compressor: BlockCompressor | undefined;
+  /** Of the keys of the piece that is being built. */
   private hashes: Uint32Array = new Uint32Array(KIB);
+  private hashCount = 0;
   private entries = 0;
   private payloadBytes = 0;
   private writtenBytes = 0;
@@ -55,14 +61,21 @@ export class TableWriter {
   }
 
   add(entry: EntryView): void {
-    if (!this.block.hasRoomFor(entry)) this.finishBlock();
-    this.block.add(entry);
-    this.firstKey ??= entry.copyKey();
-    if (this.settings.bloomBitsPerKey > 0) {
-      if (this.entries === this.hashes.length) this.hashes = grown(this.hashes, 0);
-      this.hashes[this.entries] = hashKey(entry.bytes, entry.keyStart, entry.keyEnd);
+    const { block, settings } = this;
+    const { keySource, keyStart, keyEnd } = entry;
+    const shared = block.sharedLength(entry);
+    const bytes = 1 + keyEnd - keyStart + entry.valueEnd - entry.valueStart;
+    if (block.entries > 0 && block.bytes + bytes - shared > BLOCK_BYTES) {
+      // The shortest key that parts the two blocks.
+      this.finishBlock(keySource.subarray(keyStart, keyStart + shared + 1));
+      if (this.piece.isFull) this.finishPiece();
     }
-    const bytes = 1 + entry.keyEnd - entry.keyStart + entry.valueEnd - entry.valueStart;
+    block.add(entry, shared);
+    this.firstKey ??= entry.copyKey();
+    if (settings.bloomBitsPerKey > 0) {
+      if (this.hashCount === this.hashes.length) this.hashes = grown(this.hashes, 0);
+      this.hashes[this.hashCount++] = hashKey(keySource, keyStart, keyEnd, settings.storeId);
+    }
     if (entry.kind === EXPIRING_VALUE) this.expiry.add(entry.expiresAtMs, bytes);
     this.payloadBytes += bytes;
     this.entries++;
@@ -75,10 +88,10 @@ export class TableWriter {
   finish(deleted: readonly KeyRange[], flushed: boolean): FileInfo | undefined {
     const ranges = [...deleted];
     if (this.firstKey !== undefined) {
-      const lastKey = this.block.lastKey();
-      invariant(compareKeys(this.firstKey, lastKey) <= 0, "a table's keys ascend");
-      ranges.push({ start: this.firstKey, end: successor(lastKey) });
-      this.finishBlock();
+      const end = successor(this.block.lastKey.view());
+      ranges.push({ start: this.firstKey, end });
+      this.finishBlock(end);
+      this.finishPiece();
     }
     if (ranges.length === 0) return undefined;
     this.writeTail(deleted);
@@ -98,7 +111,7 @@ export class TableWriter {
     };
   }
 
-  private finishBlock(): void {
+  private finishBlock(bound: Uint8Array): void {
     const { block, output } = this;
     const { start, entries, tombstones } = block;
     block.finish();
@@ -107,34 +120,44 @@ export class TableWriter {
       output.length = start;
       output.raw(compressed);
     }
-    this.seal(start, compressed === undefined ? RAW : LZ4);
-    this.index.add(output.length - start, entries, tombstones, block.lastKey());
-    if (output.length >= WRITE_BYTES) this.drain();
+    const frameBytes = this.seal(start, compressed === undefined ? DATA : DATA + COMPRESSED);
+    this.piece.add({ frameBytes, entries, tombstones, bound });
+  }
+
+  private finishPiece(): void {
+    const hashes = this.hashes.subarray(0, this.hashCount);
+    const filter = buildFilter(hashes, this.settings.bloomBitsPerKey);
+    const filterBytes = filter.length === 0 ? 0 : filter.length + FRAME_TRAILER_BYTES;
+    this.pieces.push({ ...this.piece.finish(), filter, filterBytes });
+    this.hashCount = 0;
   }
 
   private writeTail(deleted: readonly KeyRange[]): void {
-    const { output } = this;
+    const { output, pieces } = this;
+    for (const { filter } of pieces) if (filter.length > 0) this.addMetadata(filter);
+    for (const { contents } of pieces) this.addMetadata(contents);
     const footer = new Uint8Array(FOOTER_BYTES - FRAME_TRAILER_BYTES);
-    const indexStart = output.length;
-    this.index.writeTo(output, deleted);
-    writeUint32(footer, 0, this.seal(indexStart, RAW));
-    const hashes = this.hashes.subarray(0, this.entries);
-    writeUint32(footer, 4, this.addFrame(buildFilter(hashes, this.settings.bloomBitsPerKey)));
-    this.addFrame(footer);
+    const start = output.length;
+    writeUint32(footer, 0, this.writtenBytes + start);
+    encodeTop(output, pieces, deleted);
+    this.seal(start, METADATA);
+    this.addMetadata(footer);
     this.drain();
   }
 
-  private addFrame(contents: Uint8Array): number {
+  private addMetadata(contents: Uint8Array): void {
     const start = this.output.length;
     this.output.raw(contents);
-    return this.seal(start, RAW);
+    this.seal(start, METADATA);
   }
 
-  /** Ends the frame at `output[start]`, and returns its position in the file. */
-  private seal(start: number, codec: number): number {
-    const position = this.writtenBytes + start;
-    sealFrame(this.output, start, codec, this.id, position);
-    return position;
+  /** Ends the frame at `output[start]`, and returns its length. */
+  private seal(start: number, type: number): number {
+    const { output } = this;
+    sealFrame(output, start, type, this.id, this.writtenBytes + start);
+    const frameBytes = output.length - start;
+    if (output.length >= WRITE_BYTES) this.drain();
+    return frameBytes;
   }
 
   private drain(): void {

@@ -44,7 +44,7 @@ export function writeEntry(
 
 /** Points `entry` at the entry that starts at `at`, and returns the offset after it. */
 export function readEntry(bytes: Uint8Array, at: number, entry: EntryView): number {
-  entry.bytes = bytes;
+  entry.keySource = entry.valueSource = bytes;
   entry.kind = bytes[at];
   entry.keyStart = at + ENTRY_HEADER_BYTES;
   entry.valueStart = entry.keyEnd = keyEndOf(bytes, at);
@@ -56,7 +56,7 @@ export function readEntry(bytes: Uint8Array, at: number, entry: EntryView): numb
 
 /** The range of the range tombstone `entry`, which lies at `position` in its log. */
 export function toDeletedRange(entry: EntryView, position: number): DeletedRange {
-  const end = restoredEnd(entry.bytes.slice(entry.valueStart, entry.valueEnd));
+  const end = restoredEnd(entry.valueSource.slice(entry.valueStart, entry.valueEnd));
   return { start: entry.copyKey(), end, position };
 }
 

@@ -1,5 +1,5 @@
 import { readUint32 } from "../encoding/bytes.ts";
-import { EntryView, RANGE_TOMBSTONE } from "../entries/entry.ts";
+import { EntryView, POSITION, RANGE_TOMBSTONE } from "../entries/entry.ts";
 import { DamageError } from "../errors.ts";
 import {
   decodeFileHeader,
@@ -89,9 +89,9 @@ function checkEntries(bytes: Uint8Array, start: number, end: number, path: strin
   for (let at = start; at < end;) {
     at = readEntry(bytes, at, scratch);
     const { kind, keyStart, keyEnd, valueEnd } = scratch;
-    const maxValueBytes = kind === RANGE_TOMBSTONE ? MAX_KEY_BYTES : MAX_VALUE_BYTES;
+    const maxValueBytes = kind >= RANGE_TOMBSTONE ? MAX_KEY_BYTES : MAX_VALUE_BYTES;
     const fits = keyEnd - keyStart <= MAX_KEY_BYTES && valueEnd - keyEnd <= maxValueBytes;
-    if (at > end || kind > RANGE_TOMBSTONE || !fits) {
+    if (at > end || kind > POSITION || !fits) {
       throw new DamageError(path, `the record at byte ${start - RECORD_HEADER_BYTES} is malformed`);
     }
   }

@@ -1,3 +1,5 @@
+import { isOutOfDescriptors } from "../errors.ts";
+
 /** A Worker takes 11 descriptors. The rest are a margin for the host, and for the first job. */
 const NEEDED = 24;
 
@@ -10,7 +12,6 @@ export function checkDescriptors(directory: string): void {
   try {
     for (let i = 0; i < NEEDED; i++) opened.use(Deno.openSync(directory));
   } catch (error) {
-    // ENFILE and EMFILE. No other failure says anything about descriptors.
-    if (/\(os error 2[34]\)/.test(String(error))) throw error;
+    if (isOutOfDescriptors(error)) throw error;
   }
 }

@@ -101,8 +101,7 @@ export class WritePath {
     try {
       fill(draft);
       checkOpen(state);
-      // Large values count for more, so that the event loop gets its turn as often.
-      reads.pacer.count(draft.entries + (draft.length >>> 12));
+      reads.pacer.count(draft.entries, draft.length);
       if (expected !== undefined) checkExpectations(expected, reads);
       this.throttle.admit();
       if (draft.length > 0) this.append(draft, sync);

@@ -8,6 +8,7 @@ export function newCoverage() {
     flushes: 0,
     compressedFlushes: 0,
     merges: 0,
+    format1Files: 0,
     toLeveled: 0,
     toTiered: 0,
     manifestRewrites: 0,

@@ -1,6 +1,7 @@
 import { fileName, fileNumbers } from "../../engine/io/file_names.ts";
 import { readManifest } from "../../engine/metadata/manifest.ts";
 import { assert, assertEquals } from "../assert.ts";
+import { downgraded } from "../support/segment_file.ts";
 import { newCoverage, noteJob, noteOperation, noteStore } from "./coverage.ts";
 import { CrashPoint } from "./crash_point.ts";
 import { assertHolds, Ledger } from "./ledger.ts";
@@ -44,6 +45,8 @@ class History {
     this.crashRandom = new SeededRandom(~seed);
     this.writes = new RandomWrites(random);
     this.deathRate = faultAt === undefined && random.chance(0.25) ? 0.08 : 0;
+    // As in a store that is being upgraded, some files are of format 1.
+    this.format1Every = seed % 2 === 0 ? 2 : undefined;
     this.options = {
       strategy: random.pick(["adaptive", "adaptive", "adaptive", "adaptive", "tiered", "leveled"]),
       memtableBytes: random.pick([2048, 6000, 14_000]),
@@ -171,11 +174,21 @@ class History {
   execute(job, run) {
     const dies = this.random.chance(this.deathRate);
     this.operationsToLive = dies ? this.random.below(10) : undefined;
-    const outcome = run();
+    let outcome = run();
     this.operationsToLive = undefined;
+    if (job.fileId % this.format1Every === 0 && !dies) outcome = this.downgrade(job, outcome);
     noteJob(this.seen, job, outcome, dies);
     this.hasFailed ||= dies;
     return dies ? lostOutcome(job) : outcome;
+  }
+
+  downgrade(job, outcome) {
+    const { fileSystem } = this.simulation;
+    if (outcome.file !== undefined) this.seen.format1Files++;
+    return downgraded(job, outcome, {
+      readFile: (path) => fileSystem.readFile(path),
+      writeFile: (path, bytes) => fileSystem.overwriteFile(path, bytes),
+    });
   }
 
   onOperation(operation) {

@@ -62,6 +62,9 @@ export class MemoryFileSystem {
     return {
       read: (buffer, position) =>
         perform("read", mode !== "create", (fault) => file.read(cut(buffer, fault), position)),
+      readAsync(buffer, position) {
+        return Promise.try(() => this.read(buffer, position));
+      },
       write: (bytes, position) =>
         perform("write", mode !== "read", (fault) => file.write(cut(bytes, fault), position)),
       size: () => perform("size", true, () => file.size),
@@ -74,6 +77,10 @@ export class MemoryFileSystem {
         this.openFiles--;
       },
     };
+  }
+
+  openAsync(path) {
+    return Promise.try(() => this.open(path, "read"));
   }
 
   lock(path, exclusive) {
@@ -126,7 +133,7 @@ export class MemoryFileSystem {
     this.#perform({ kind: "remove", path }, () => this.#has(path) && this.#set(path, undefined));
   }
 
-  /** For tests, like the next two: `onOperation` is not told. */
+  /** For tests, like the next three: `onOperation` is not told. */
   names(directory) {
     const names = this.#directories.get(directory);
     return names && [...names.current.keys()].sort();
@@ -144,6 +151,14 @@ export class MemoryFileSystem {
     file.write(bytes, 0);
     file.sync();
     this.#set(path, file);
+  }
+
+  /** Gives a file other contents, synced. Its name is as durable as it was. */
+  overwriteFile(path, bytes) {
+    const file = this.#find(path);
+    file.truncate(0);
+    file.write(bytes, 0);
+    file.sync();
   }
 
   #perform(operation, action, onFailure?) {

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { open } from "../../mod.ts";
 import { assertEquals, assertGreater } from "../assert.ts";
 import {
@@ -127,4 +128,14 @@ Deno.test("bytes are taken for what they hold, and refused once they are gone", 
   gone.buffer.transfer();
   await assertFails(() => db.put("key", gone), "INVALID_ARGUMENT", "transferred");
   await assertFails(() => db.put("key", new Proxy(bytes("v"), {})), "INVALID_ARGUMENT");
+});
+
+Deno.test("a long key in a Node Buffer is copied like any other, and never changed", async () => {
+  await using store = await manualStore();
+  const key = Buffer.alloc(20_000, 5);
+  await store.db.put(key, "v");
+  const scan = store.db.scanSync({ prefix: key });
+  assertEquals(key, Buffer.alloc(20_000, 5));
+  key.fill(9);
+  assertEquals(Array.from(scan, ({ key }) => key[0]), [5]);
 });

@@ -5,6 +5,8 @@ import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { openIn } from "../../engine/open.ts";
 import { assertEquals } from "../assert.ts";
 import { ManualClock } from "../support/manual_clock.ts";
+import { downgraded, REAL_FILES } from "../support/segment_file.ts";
+import { SlowDisk } from "../support/slow_disk.ts";
 import { assertFails, scratchDirectory } from "../support/stores.ts";
 
 // Keys and values are Latin-1 strings in the model, which sort as their bytes do.
@@ -24,12 +26,14 @@ const inRange = (key, { start, end, prefix }) =>
 class HeldRunner {
   held = [];
 
-  constructor(clock) {
-    this.clock = clock;
+  /** One file in `format1Every` is written in format 1. */
+  constructor(clock, format1Every) {
+    Object.assign(this, { clock, format1Every });
   }
 
   submit(job, done) {
-    const outcome = runJob(job, denoFileSystem, this.clock);
+    let outcome = runJob(job, denoFileSystem, this.clock);
+    if (job.fileId % this.format1Every === 0) outcome = downgraded(job, outcome, REAL_FILES);
     assertEquals(outcome.failure, undefined);
     this.held.push(() => done(outcome));
     // Only a caller who is really waiting lets the event loop turn.
@@ -92,13 +96,14 @@ class Run {
   /** Checks of snapshots and half-read scans, to be made after more has happened. */
   deferred = [];
 
-  constructor(path, options, seen) {
-    Object.assign(this, { path, options, seen });
+  constructor(path, { format1Every, isDiskSlow, ...options }, seen) {
+    Object.assign(this, { path, options, seen, format1Every });
+    this.fileSystem = isDiskSlow ? new SlowDisk(this.clock).fileSystem : denoFileSystem;
   }
 
   async open() {
-    this.runner = new HeldRunner(this.clock);
-    const environment = { fileSystem: denoFileSystem, clock: this.clock, runner: this.runner };
+    this.runner = new HeldRunner(this.clock, this.format1Every);
+    const environment = { fileSystem: this.fileSystem, clock: this.clock, runner: this.runner };
     this.db = await openIn(environment, this.path, this.options);
   }
 
@@ -144,6 +149,12 @@ class Run {
 
   get({ key }) {
     assertEquals(toText(this.db.getSync(toBytes(key))), this.expected.get(key));
+  }
+
+  /** Its answer is checked only after more has happened. */
+  lateGet({ key }) {
+    const [value, expected] = [this.db.get(toBytes(key)), this.expected.get(key)];
+    this.deferred.push(async () => assertEquals(toText(await value), expected));
   }
 
   async scan({ options }) {

@@ -52,6 +52,7 @@ const step = weighted("action", [
   [2, "batch", { operations: list(operation, 8) }],
   [2, "swap", { key, guess: fc.constantFrom("right", undefined, ""), operations: list(point, 3) }],
   [8, "get", { key }],
+  [4, "lateGet", { key }],
   [8, "scan", { options }],
   [2, "count", { range }],
   [2, "slowScan", { options }],
@@ -73,6 +74,8 @@ const settings = fc.record({
   indexCacheBytes: fc.constantFrom(0, 1 << 20),
   bloomBitsPerKey: fc.constantFrom(0, 0, 10),
   compression: fc.constantFrom("none", "lz4"),
+  format1Every: fc.constantFrom(undefined, 2, 3),
+  isDiskSlow: fc.constantFrom(false, false, true),
   cooldownMs: fc.constantFrom(0, 500),
 });
 

@@ -9,10 +9,10 @@ import { awkwardKeys, byBytes } from "../keys/awkward_keys.ts";
 function cursorOver(keys) {
   const left = [...keys];
   return {
-    entry: Object.assign(new EntryView(), { bytes: new Uint8Array(1), keyEnd: 1 }),
+    entry: Object.assign(new EntryView(), { keySource: new Uint8Array(1), keyEnd: 1 }),
     isClosed: false,
     next() {
-      this.entry.bytes[0] = left[0];
+      this.entry.keySource[0] = left[0];
       return left.shift() !== undefined;
     },
     close() {
@@ -33,7 +33,7 @@ for (const reverse of [false, true]) {
       });
       const merged = new MergingCursor(sources.map(cursorOver), ALL_KEYS, reverse);
       const seen = [];
-      while (merged.next()) seen.push([merged.entry.bytes[0], merged.source]);
+      while (merged.next()) seen.push([merged.entry.keySource[0], merged.source]);
       const newest = all.map((key) => [key, sources.findIndex((keys) => keys.includes(key))]);
       assertEquals(seen, newest.filter(([, source]) => source >= 0));
       assertFalse(merged.next());
@@ -50,13 +50,14 @@ Deno.test("keys that digests cannot tell apart are merged in order all the same"
     const [left, entry] = [[...own], new EntryView()];
     const next = () => {
       const bytes = left.shift();
-      return bytes !== undefined && !!Object.assign(entry, { bytes, keyEnd: bytes.length });
+      return bytes !== undefined &&
+        !!Object.assign(entry, { keySource: bytes, keyEnd: bytes.length });
     };
     return { entry, next };
   });
   const seen = [];
   for (const merged = new MergingCursor(cursors, range, false); merged.next();) {
-    seen.push(merged.entry.bytes);
+    seen.push(merged.entry.keySource);
   }
   assertEquals(seen, keys.filter((key) => sources.some((own) => own.includes(key))));
 });

@@ -36,7 +36,8 @@ Deno.test("a manifest reads back as it was written, with each field at its extre
     new Zone({ start: bytes("m"), end: longestBound }, []),
     new Zone({ start: longestBound, end: END_OF_KEYS }, [segment(30, young, "leveled")]),
   ];
-  const fields = { storeId: 2 ** 32 - 1, firstLog: 300, synced: { log: 301, bytes: 2 ** 31 } };
+  const synced = { log: 301, bytes: 2 ** 31 };
+  const fields = { storeId: 2 ** 32 - 1, firstLog: 300, synced, position: bytes("stream/7") };
   const encoded = encodeManifest({ ...fields, layout: new Layout(zones) });
   const { layout, ...decoded } = decodeManifest(encoded, "MANIFEST");
   assertEquals(decoded, fields);

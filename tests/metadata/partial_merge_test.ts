@@ -5,7 +5,7 @@ import { systemClock } from "../../engine/io/clock.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { addressOf } from "../../engine/io/home.ts";
 import { Zone } from "../../engine/metadata/layout.ts";
-import { openTableCursors } from "../../engine/sstable/table_stack.ts";
+import { openTableCursors } from "../../engine/cursors/table_stack.ts";
 import { assertEquals, assertThrows } from "../assert.ts";
 import { text } from "../support/stores.ts";
 import { putting, segmentShelf } from "./segment_shelf.ts";

@@ -2,7 +2,7 @@ import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { SegmentFiles } from "../../engine/io/segment_files.ts";
 import { readManifest } from "../../engine/metadata/manifest.ts";
 import { ZoneEditor } from "../../engine/metadata/zone_editor.ts";
-import { TableCache } from "../../engine/sstable/table_cache.ts";
+import { TableCache } from "../../engine/cache/table_cache.ts";
 import { manualStore } from "../support/stores.ts";
 
 /** Real segment files, one for each batch and newest first, for tests to arrange into zones. */

@@ -3,6 +3,8 @@ import { systemClock } from "../../engine/io/clock.ts";
 /** A clock that moves only when told to, or when something sleeps. */
 export class ManualClock {
   elapsedMs = 0;
+  /** Time that only durations see. */
+  blockedMs = 0;
   #timers = new Set<() => void>();
 
   nowMs() {
@@ -10,7 +12,7 @@ export class ManualClock {
   }
 
   monotonicMs() {
-    return this.elapsedMs;
+    return this.elapsedMs + this.blockedMs;
   }
 
   turn() {

@@ -4,6 +4,7 @@ import { openIn } from "../../engine/open.ts";
 import { AmethystError, open } from "../../mod.ts";
 import { assertEquals, assertRejects } from "../assert.ts";
 import { ManualClock } from "./manual_clock.ts";
+import { SlowDisk } from "./slow_disk.ts";
 
 export const bytes = (text) => new TextEncoder().encode(text);
 export const text = (data) => data === undefined ? undefined : new TextDecoder().decode(data);
@@ -44,6 +45,20 @@ export function manualStore(options = {}) {
   const [fileSystem, clock] = [denoFileSystem, new ManualClock()];
   const environment = () => ({ fileSystem, clock, runner: new InlineRunner(fileSystem, clock) });
   return inScratch((path, more) => openIn(environment(), path, { ...options, ...more }), { clock });
+}
+
+/** A store like `manualStore`'s, whose reads are from a `SlowDisk`. */
+export function slowStore(options = {}) {
+  const clock = new ManualClock();
+  const disk = new SlowDisk(clock);
+  const { fileSystem } = disk;
+  const environment = () => ({
+    fileSystem,
+    clock,
+    runner: new InlineRunner(denoFileSystem, clock),
+  });
+  const openStore = (path, more) => openIn(environment(), path, { ...options, ...more });
+  return inScratch(openStore, { clock, disk });
 }
 
 /** Puts keys `from` to `to` with incompressible values, in batches. */

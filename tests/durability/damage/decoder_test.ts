@@ -2,12 +2,13 @@
 
 import { ByteReader } from "../../../engine/encoding/serial.ts";
 import { decodeManifest } from "../../../engine/metadata/manifest.ts";
-import { BlockCompressor, decompressBlock } from "../../../engine/sstable/compression.ts";
+import { BlockCompressor, decompress } from "../../../engine/sstable/compression.ts";
 import { assertEquals, assertThrows } from "../../assert.ts";
+import { openSegment } from "../../support/segment_file.ts";
 import { bytes } from "../../support/stores.ts";
 import { SeededRandom } from "../seeded_random.ts";
 import { forgedManifest, forgeFrame } from "./forgery.ts";
-import { assertDamageTo, copyOf, OLDEST, specimen } from "./specimen.ts";
+import { assertDamageTo, copyOf, OLDEST, specimen, SPECIMENS } from "./specimen.ts";
 
 const firstFile = ({ layout }) => layout.files.get(1).file;
 
@@ -30,15 +31,29 @@ for (const [fault, edit] of Object.entries(MANIFEST_FAULTS)) {
 }
 
 Deno.test("an index row of no entries is damage, since sizes are divided by it", () => {
-  using copy = copyOf();
-  forgeFrame(copy, OLDEST, "index", (frame) => frame[3] = 0);
-  assertDamageTo(assertThrows(() => copy.table(OLDEST)), OLDEST);
+  for (const [format, { closed }] of Object.values(SPECIMENS).entries()) {
+    using copy = copyOf(closed);
+    // In format 2 the count has two bytes, and follows a size of three.
+    forgeFrame(
+      copy,
+      OLDEST,
+      "top",
+      (frame) => format === 0 ? frame[3] = 0 : frame.set([0x80, 0], 4),
+    );
+    const error = assertThrows(() => openSegment(copy.read(OLDEST)), Error, "a bad row");
+    assertDamageTo(error, OLDEST);
+  }
 });
 
 Deno.test("a varint of more than eight bytes is damage", () => {
   const padded = Uint8Array.of(...Array(8).fill(0x80), 0);
   assertDamageTo(assertThrows(() => new ByteReader(padded, "file").varint()), "file");
 });
+
+function expanded(bytes) {
+  const block = { bytes, start: 0, end: bytes.length };
+  return decompress(block) ? block.bytes.slice(block.start, block.end) : undefined;
+}
 
 Deno.test("an LZ4 block that reaches outside itself is refused", () => {
   const blocks = {
@@ -48,7 +63,7 @@ Deno.test("an LZ4 block that reaches outside itself is refused", () => {
     "a match past the output": [9, 0, 0, 0, 0x1f, 97, 1, 0, 255, 255, 0, 0x10, 1],
   };
   for (const [fault, block] of Object.entries(blocks)) {
-    assertEquals(decompressBlock(Uint8Array.from(block), new Uint8Array(64)), undefined, fault);
+    assertEquals(expanded(Uint8Array.from(block)), undefined, fault);
   }
 });
 
@@ -59,7 +74,7 @@ Deno.test("LZ4 blocks of every period and length expand to what was compressed",
       const pattern = Array.from({ length: period }, () => random.below(256));
       const block = new Uint8Array(length).map((_, i) => pattern[i % period]);
       const stored = new BlockCompressor().compress(block).slice();
-      assertEquals(decompressBlock(stored, new Uint8Array(8192).fill(1)), block);
+      assertEquals(expanded(stored), block);
     }
   }
 });

@@ -3,7 +3,7 @@ import { verify } from "../../../engine/salvage/verify.ts";
 import { open } from "../../../mod.ts";
 import { assertEquals, assertFalse } from "../../assert.ts";
 import { assertFails, bytes } from "../../support/stores.ts";
-import { setFormatVersion } from "./forgery.ts";
+import { setFormatVersion } from "../../support/segment_file.ts";
 import {
   assertRefusesToOpen,
   buildSpecimen,
@@ -107,7 +107,7 @@ Deno.test("no store is started among the files of LevelDB or RocksDB", async () 
 for (const name of ["MANIFEST", LOG, MIDDLE]) {
   Deno.test(`a newer format in ${name} is UNSUPPORTED_FORMAT, and nothing is changed`, async () => {
     using copy = copyOf();
-    copy.write(name, setFormatVersion(copy.read(name), 2));
+    copy.write(name, setFormatVersion(copy.read(name), 3));
     const before = readFiles(copy.path);
     const read = async () => {
       await using db = await open(copy.path);

@@ -4,6 +4,7 @@ import { writeUint32 } from "../../../engine/encoding/bytes.ts";
 import { checksum, placeSeed } from "../../../engine/encoding/hash.ts";
 import { FILE_HEADER_BYTES } from "../../../engine/io/file_header.ts";
 import { decodeManifest, encodeManifest } from "../../../engine/metadata/manifest.ts";
+import { framesOf } from "../../support/segment_file.ts";
 
 export function resealFrame(file, id, start, end) {
   writeUint32(file, end - 4, checksum(file, start, end - 4, placeSeed(id, start)));
@@ -14,31 +15,12 @@ export function resealManifest(file, storeId) {
   writeUint32(file, end, checksum(file, FILE_HEADER_BYTES, end, storeId));
 }
 
-export function setFormatVersion(file, version) {
-  writeUint32(file, 4, version);
-  writeUint32(file, 20, checksum(file, 0, 20, 0));
-  return file;
-}
-
-/** The bounds of every frame of a segment file, by kind. */
-export function framesOf(file, { index: { positions } }) {
-  const footerAt = file.length - 13;
-  const filterAt = new DataView(file.buffer, file.byteOffset).getUint32(footerAt + 4, true);
-  return {
-    block: Array.from(positions.subarray(1), (end, i) => [positions[i], end]),
-    index: [[positions.at(-1), filterAt]],
-    filter: [[filterAt, footerAt]],
-    footer: [[footerAt, file.length]],
-  };
-}
-
-/** Lets `edit` change the first frame of a kind in place: its contents, and then its codec byte. */
+/** Lets `edit` change the first frame of a kind in place: its contents, and then its type byte. */
 export function forgeFrame(copy, name, kind, edit) {
   const file = copy.read(name);
-  const table = copy.table(name);
-  const [start, end] = framesOf(file, table)[kind][0];
+  const [start, end] = framesOf(file)[kind][0];
   edit(file.subarray(start, end - 4));
-  resealFrame(file, table.id, start, end);
+  resealFrame(file, Number.parseInt(name, 10), start, end);
   copy.write(name, file);
 }
 

@@ -2,22 +2,34 @@
 
 import { EntryView } from "../../../engine/entries/entry.ts";
 import { ALL_KEYS } from "../../../engine/keys/key_range.ts";
-import { hashKey } from "../../../engine/encoding/hash.ts";
+import { TableSearch } from "../../../engine/cursors/table_search.ts";
 import { SegmentFiles } from "../../../engine/io/segment_files.ts";
+import { KeyTable } from "../../../engine/memtable/key_table.ts";
 import { Memtable } from "../../../engine/memtable/memtable.ts";
 import { decodeManifest, encodeManifest } from "../../../engine/metadata/manifest.ts";
-import { surveyFile } from "../../../engine/metadata/survey.ts";
+import { middleKey, surveyFile } from "../../../engine/metadata/survey.ts";
 import { readCheckedBlock } from "../../../engine/salvage/checked_block.ts";
-import { TableCache } from "../../../engine/sstable/table_cache.ts";
-import { TableCursor } from "../../../engine/sstable/table_cursor.ts";
+import { readCheckedPiece } from "../../../engine/salvage/checked_piece.ts";
+import { TableCache } from "../../../engine/cache/table_cache.ts";
+import { TableCursor } from "../../../engine/cursors/table_cursor.ts";
 import { Arena } from "../../../engine/wal/arena.ts";
 import { sealRecord } from "../../../engine/wal/log_format.ts";
 import { readLog } from "../../../engine/wal/log_reader.ts";
 import { assert, assertEquals, assertLess } from "../../assert.ts";
 import { bytes } from "../../support/stores.ts";
 import { SeededRandom } from "../seeded_random.ts";
-import { framesOf, resealFrame, resealManifest } from "./forgery.ts";
-import { assertDamageTo, copyOf, KEYS, LOG, MIDDLE, NEWEST, OLDEST, specimen } from "./specimen.ts";
+import { framesOf } from "../../support/segment_file.ts";
+import { resealFrame, resealManifest } from "./forgery.ts";
+import {
+  assertDamageTo,
+  KEYS,
+  LOG,
+  MIDDLE,
+  NEWEST,
+  OLDEST,
+  specimen,
+  SPECIMENS,
+} from "./specimen.ts";
 
 const ROUNDS = Number(Deno.env.get("AMETHYST_FUZZ_ROUNDS") ?? 1500);
 /** The inputs are a few KiB. A decoder that believed a length in them would pass this. */
@@ -69,7 +81,7 @@ function boundAllocations() {
 }
 
 /** `attempt` decodes one mutant. Some sealed ones must pass, or the checksums stopped them all. */
-function fuzz(subject, attempt) {
+function fuzz(subject, attempt, expected = ["returned", "refused"]) {
   Deno.test(`the ${subject} decoder returns or throws CORRUPTION, in bounded memory`, () => {
     using _bound = boundAllocations();
     const outcomes = new Set();
@@ -84,13 +96,13 @@ function fuzz(subject, attempt) {
         if (isSealed && !cause.message.includes("checksum")) outcomes.add("refused");
       }
     }
-    assertEquals(outcomes, new Set(["returned", "refused"]));
+    assertEquals(outcomes, new Set(expected));
   });
 }
 
-function assertInBounds({ bytes, keyStart, keyEnd, valueStart, valueEnd }) {
-  assert(keyStart <= keyEnd && keyEnd <= bytes.length, "a key is out of bounds");
-  assert(valueStart <= valueEnd && valueEnd <= bytes.length, "a value is out of bounds");
+function assertInBounds({ keySource, keyStart, keyEnd, valueSource, valueStart, valueEnd }) {
+  assert(keyStart <= keyEnd && keyEnd <= keySource.length, "a key is out of bounds");
+  assert(valueStart <= valueEnd && valueEnd <= valueSource.length, "a value is out of bounds");
 }
 
 /** Reads a segment file as gets, scans, the tracker and verify do. */
@@ -98,27 +110,33 @@ function readTable(data, info, random) {
   const files = new SegmentFiles({ open: () => fileOf(data) }, "fuzzed");
   const cache = new TableCache(files, { storeId, cacheBytes: 32768, indexCacheBytes: 0 });
   const table = cache.table(info);
-  const entry = new EntryView();
+  const [entry, search] = [new EntryView(), new TableSearch(cache)];
   const key = bytes(random.pick(KEYS));
-  table.filter?.mayContain(hashKey(key, 0, key.length));
-  const block = table.index.blockFor(key);
-  if (block < table.index.blockCount && cache.find(table, block, key, key.length, entry)) {
-    assertInBounds(entry);
-  }
+  search.begin(key, key.length);
+  const piece = search.pieceOf(table, random.chance(0.5));
+  if (piece >= 0 && search.find(table, piece, entry)) assertInBounds(entry);
   const share = surveyFile(cache, info, { start: bytes(""), end: bytes(KEYS[2]) });
   assert(Number.isSafeInteger(share?.bytes ?? 0), "a size is not a whole number");
-  const cursor = new TableCursor(cache, table, [ALL_KEYS], random.chance(0.5));
+  middleKey(cache, { ...ALL_KEYS, segments: [{ file: info }] });
+  const range = random.pick([ALL_KEYS, { ...ALL_KEYS, start: key }, { ...ALL_KEYS, end: key }]);
+  const cursor = new TableCursor(cache, table, [range], random.chance(0.5));
   while (cursor.next()) assertInBounds(cursor.entry);
   cursor.close();
-  for (let i = 0; i < table.index.blockCount; i++) readCheckedBlock(files, info.id, table.index, i);
+  for (let i = 0; i < table.index.pieceCount; i++) {
+    cache.filter(table, i);
+    const blocks = readCheckedPiece(cache, table, i);
+    for (const block of blocks.slice(0, 2)) readCheckedBlock(files, info.id, block);
+  }
 }
 
-function fuzzFrames(subject, kind, names) {
-  using copy = copyOf();
-  const targets = names.map((name) => {
-    const [data, table] = [copy.read(name), copy.table(name)];
-    return { data, frames: framesOf(data, table)[kind], info: layout.files.get(table.id).file };
-  });
+function fuzzFrames(subject, kind, names, outcomes?) {
+  const targets = Object.values(SPECIMENS).flatMap(({ closed }) =>
+    names.map((name) => {
+      const data = closed.get(name);
+      const info = { ...layout.files.get(Number.parseInt(name, 10)).file, bytes: data.length };
+      return { data, frames: framesOf(data)[kind].slice(0, 2), info };
+    })
+  ).filter(({ frames }) => frames.length > 0);
   fuzz(subject, (random, isSealed) => {
     const { data, frames, info } = random.pick(targets);
     const mutant = data.slice();
@@ -127,13 +145,15 @@ function fuzzFrames(subject, kind, names) {
     if (isSealed) resealFrame(mutant, info.id, start, end);
     readTable(mutant, info, random);
     if (!isSealed) assertEquals(mutant, data, "A change passed its checksum");
-  });
+  }, outcomes);
 }
 
 fuzzFrames("raw block", "block", [OLDEST]);
 fuzzFrames("compressed block", "block", [MIDDLE, NEWEST]);
-fuzzFrames("index", "index", [OLDEST, MIDDLE, NEWEST]);
-fuzzFrames("filter", "filter", [NEWEST]);
+fuzzFrames("index piece", "piece", [OLDEST, MIDDLE, NEWEST]);
+fuzzFrames("index top", "top", [OLDEST, MIDDLE, NEWEST]);
+// Any bits make a filter.
+fuzzFrames("filter", "filter", [NEWEST], ["returned"]);
 fuzzFrames("footer", "footer", [MIDDLE, NEWEST]);
 
 fuzz("manifest", (random, isSealed) => {
@@ -154,7 +174,7 @@ fuzz("log", (random, isSealed) => {
   const [start, end] = random.pick(records);
   mutate(isSealed ? mutant.subarray(start + 8, end) : mutant, random);
   if (isSealed) sealRecord(mutant, start, end, number);
-  const memtable = new Memtable(number, new Arena(64));
+  const memtable = new Memtable(number, new Arena(64), new KeyTable(storeId));
   const apply = (from, to) => memtable.apply(from, to);
   const { intactBytes } = readLog(fileOf(mutant), "fuzzed", number, memtable.arena, apply);
   memtable.sortedRuns();

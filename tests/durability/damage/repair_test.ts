@@ -3,6 +3,7 @@ import { denoFileSystem } from "../../../engine/io/deno_file_system.ts";
 import { repair } from "../../../engine/salvage/repair.ts";
 import { open } from "../../../mod.ts";
 import { assert, assertEquals, assertFalse, assertStringIncludes } from "../../assert.ts";
+import { blocksOf, framesOf } from "../../support/segment_file.ts";
 import { assertFails, bytes, keyOf, manualStore, text } from "../../support/stores.ts";
 import { SeededRandom } from "../seeded_random.ts";
 import { forgedManifest } from "./forgery.ts";
@@ -13,13 +14,21 @@ import {
   copyOf,
   FAR_FUTURE_MS,
   KEYS,
+  keysInBlock,
   LOG,
   MIDDLE,
   NEWEST,
   OLDEST,
   readFiles,
   specimen,
+  testFormats,
 } from "./specimen.ts";
+
+/** The keys from a block of the oldest file on, less those under the newest's range tombstone. */
+function visibleFrom(block) {
+  const [first] = keysInBlock(OLDEST, block);
+  return KEYS.filter((key) => key >= first && (key < KEYS[200] || key >= KEYS[220]));
+}
 
 /** The real file system, in whose files `wrap(path, read)` replaces methods. */
 function surroundings(wrap) {
@@ -30,86 +39,113 @@ function surroundings(wrap) {
   return { fileSystem: { ...denoFileSystem, open }, clock: systemClock };
 }
 
-Deno.test("a sound store is repaired to an equal one that takes writes, with its expiry times", async () => {
-  using copy = copyOf();
-  assertEquals((await checkedRepair(copy)).doubtful, []);
-  await using db = await open(copy.repaired);
-  await db.put("later", "write");
-  await db.compact();
-  assertEquals(contentsOf(db), new Map([...specimen.contents, ["later", "write"]]));
-  const expiries = Array.from(db.scanSync(), (entry) => entry.expiresAtMs).filter(Boolean);
-  assertEquals(expiries, Array(20).fill(FAR_FUTURE_MS));
-});
+testFormats(
+  "a sound store is repaired to an equal one that takes writes, with its expiry times",
+  async () => {
+    using copy = copyOf();
+    assertEquals((await checkedRepair(copy)).doubtful, []);
+    await using db = await open(copy.repaired);
+    await db.put("later", "write");
+    await db.compact();
+    assertEquals(contentsOf(db), new Map([...specimen.contents, ["later", "write"]]));
+    const expiries = Array.from(db.scanSync(), (entry) => entry.expiresAtMs).filter(Boolean);
+    assertEquals(expiries, Array(20).fill(FAR_FUTURE_MS));
+  },
+);
 
-Deno.test("an expired value does not uncover the one beneath it", async () => {
+testFormats("an expired value does not uncover the one beneath it", async () => {
   using copy = copyOf();
   const clock = { ...systemClock, nowMs: () => FAR_FUTURE_MS };
   const { entries } = await repair(copy.path, copy.repaired, { fileSystem: denoFileSystem, clock });
   assertEquals(entries, specimen.contents.size - 20);
 });
 
-Deno.test("a damaged block costs only its own keys", async () => {
+testFormats("a damaged block costs only its own keys", async () => {
   using copy = copyOf();
-  copy.flip(OLDEST, copy.blockAt(OLDEST, 3) + 5);
+  copy.flip(OLDEST, copy.frameAt(OLDEST, "block", 3) + 5);
   const { doubtful, doubtfulKeys, contents } = await checkedRepair(copy);
-  assertEquals(doubtfulKeys, KEYS.slice(48, 64));
+  assertEquals(doubtfulKeys, keysInBlock(OLDEST, 3));
   assertStringIncludes(doubtful[0].reason, OLDEST);
   assertEquals(contents.get(KEYS[52]), specimen.contents.get(KEYS[52]));
 });
 
-Deno.test("a key known to be in a lost block does not get its older value back", async () => {
+testFormats("a key known to be in a lost block does not get its older value back", async () => {
   using copy = copyOf();
   copy.flip(MIDDLE, 30);
   const { contents } = await checkedRepair(copy);
-  // The manifest has the first key, and the index the last: here a deleted one.
-  assertEquals([contents.get(KEYS[0]), contents.get(KEYS[60])], [undefined, undefined]);
+  // The manifest has the file's first key.
+  assertEquals(contents.get(KEYS[0]), undefined);
   assertStringIncludes(contents.get(KEYS[1]), "oldest");
 });
 
-Deno.test("damage under a newer range tombstone casts no doubt", async () => {
+testFormats("damage under a newer range tombstone casts no doubt", async () => {
   using copy = copyOf();
+  const lost = keysInBlock(OLDEST, 3);
+  const [start, end] = [KEYS[KEYS.indexOf(lost[0]) - 1], KEYS[KEYS.indexOf(lost.at(-1)) + 1]];
   {
     await using db = await open(copy.path);
-    await db.deleteRange({ start: KEYS[47], end: KEYS[64] });
+    await db.deleteRange({ start, end });
   }
-  copy.flip(OLDEST, copy.blockAt(OLDEST, 3) + 5);
+  copy.flip(OLDEST, copy.frameAt(OLDEST, "block", 3) + 5);
   const expected = new Map(specimen.contents);
-  for (const key of KEYS.slice(47, 64)) expected.delete(key);
+  for (const key of [start, ...lost]) expected.delete(key);
   assertEquals((await checkedRepair(copy, expected)).doubtful, []);
 });
 
-Deno.test("a damaged header, filter or footer loses nothing, range tombstones included", async () => {
-  for (const position of [9, -20, -10]) {
+testFormats("a damaged header or footer loses nothing, range tombstones included", async () => {
+  for (const position of [9, -7]) {
     using copy = copyOf();
     for (const name of [OLDEST, MIDDLE, NEWEST]) copy.flip(name, position);
     assertEquals((await checkedRepair(copy)).doubtful, []);
   }
 });
 
-Deno.test("a damaged index loses only the range tombstones that it held", async () => {
+testFormats("a damaged filter or piece of an index loses nothing", async () => {
   using copy = copyOf();
-  for (const name of [OLDEST, MIDDLE, NEWEST]) copy.flip(name, copy.blockAt(name, -1) + 2);
+  for (const name of [OLDEST, MIDDLE, NEWEST]) {
+    const { filter, piece } = framesOf(copy.read(name));
+    for (const [start] of [...filter, ...piece]) copy.flip(name, start + 1);
+  }
+  assertEquals((await checkedRepair(copy)).doubtful, []);
+});
+
+Deno.test("a damaged block under a damaged piece costs the rest of that piece", async () => {
+  using copy = copyOf();
+  for (const frame of [["piece"], ["block", 3]]) copy.flip(OLDEST, copy.frameAt(OLDEST, ...frame));
+  const { doubtfulKeys } = await checkedRepair(copy);
+  assertEquals(doubtfulKeys, visibleFrom(3));
+});
+
+testFormats("a damaged top of an index loses only the range tombstones that it held", async () => {
+  using copy = copyOf();
+  for (const name of [OLDEST, MIDDLE, NEWEST]) copy.flip(name, copy.frameAt(name, "top") + 2);
   const { doubtfulKeys, wrongKeys } = await checkedRepair(copy);
   assertEquals(doubtfulKeys, KEYS.slice(110, 301));
   assertEquals(wrongKeys.filter((key) => key < KEYS[200] || key >= KEYS[220]), []);
 });
 
-Deno.test("a file cut short gives up the blocks before the cut", async () => {
+testFormats("a file cut short gives up the blocks before the cut", async () => {
   using copy = copyOf();
-  copy.truncate(OLDEST, copy.blockAt(OLDEST, 20) + 9);
-  assertEquals((await checkedRepair(copy)).doubtfulKeys, KEYS.slice(320));
+  copy.truncate(OLDEST, copy.frameAt(OLDEST, "block", 9) + 9);
+  assertEquals(
+    (await checkedRepair(copy)).doubtfulKeys,
+    visibleFrom(9),
+  );
 });
 
-Deno.test("a file that is missing, or another store's, casts doubt on its range only", async () => {
-  const stranger = (await buildSpecimen()).closed.get(NEWEST);
-  for (const damage of ["remove", "write"]) {
-    using copy = copyOf();
-    copy[damage](NEWEST, stranger);
-    const { doubtfulKeys, contents } = await checkedRepair(copy);
-    assertEquals(doubtfulKeys, KEYS.slice(110, 301));
-    assertFalse([...contents.values()].some((value) => value.startsWith("newest")));
-  }
-});
+testFormats(
+  "a file that is missing, or another store's, casts doubt on its range only",
+  async () => {
+    const stranger = (await buildSpecimen()).closed.get(NEWEST);
+    for (const damage of ["remove", "write"]) {
+      using copy = copyOf();
+      copy[damage](NEWEST, stranger);
+      const { doubtfulKeys, contents } = await checkedRepair(copy);
+      assertEquals(doubtfulKeys, KEYS.slice(110, 301));
+      assertFalse([...contents.values()].some((value) => value.startsWith("newest")));
+    }
+  },
+);
 
 Deno.test("a damaged log record costs only itself, and deletions after it still count", async () => {
   const valueAt = new TextDecoder("latin1").decode(specimen.closed.get(LOG)).indexOf("logged 3");
@@ -132,21 +168,24 @@ Deno.test("a torn log tail casts no doubt, and a missing log casts it on every k
   assertEquals([doubtfulKeys.length, wrongKeys.length], [KEYS.length, 9]);
 });
 
-Deno.test("without a manifest every file is salvaged but foreign ones, and no key vouched for", async () => {
-  await using other = await manualStore();
-  for (let i = 0; i < 4; i++) await other.db.put("foreign", "key").then(() => other.db.flush());
-  const foreign = [...readFiles(other.path)].findLast(([name]) => name.endsWith(".sst"));
-  assertFalse(specimen.closed.has(foreign[0]));
-  for (const damage of ["remove", "flip"]) {
-    using copy = copyOf(new Map([...specimen.closed, foreign]));
-    copy[damage]("MANIFEST", 40);
-    const { wrongKeys, doubtfulKeys, doubtful } = await checkedRepair(copy);
-    assertEquals([wrongKeys, doubtfulKeys], [[], KEYS]);
-    assert(doubtful.some(({ reason }) => reason.includes("MANIFEST")));
-  }
-});
+testFormats(
+  "without a manifest every file is salvaged but foreign ones, and no key vouched for",
+  async () => {
+    await using other = await manualStore();
+    for (let i = 0; i < 4; i++) await other.db.put("foreign", "key").then(() => other.db.flush());
+    const foreign = [...readFiles(other.path)].findLast(([name]) => name.endsWith(".sst"));
+    assertFalse(specimen.closed.has(foreign[0]));
+    for (const damage of ["remove", "flip"]) {
+      using copy = copyOf(new Map([...specimen.closed, foreign]));
+      copy[damage]("MANIFEST", 40);
+      const { wrongKeys, doubtfulKeys, doubtful } = await checkedRepair(copy);
+      assertEquals([wrongKeys, doubtfulKeys], [[], KEYS]);
+      assert(doubtful.some(({ reason }) => reason.includes("MANIFEST")));
+    }
+  },
+);
 
-Deno.test("repair takes age from the manifest, not from file ids", async () => {
+testFormats("repair takes age from the manifest, not from file ids", async () => {
   using copy = copyOf();
   const reverse = ({ layout }) => layout.zones[0].segments.reverse();
   copy.write("MANIFEST", forgedManifest(copy.read("MANIFEST"), reverse));
@@ -171,7 +210,7 @@ Deno.test("deleted keys do not come back from the part of a file that was merged
   assertEquals((await checkedRepair(lost, expected)).wrongKeys, [keyOf(3)]);
 });
 
-Deno.test("whatever is damaged, every key that comes out wrong is reported", async () => {
+testFormats("whatever is damaged, every key that comes out wrong is reported", async () => {
   for (let seed = 0; seed < 60; seed++) {
     const random = new SeededRandom(seed);
     using copy = copyOf();
@@ -201,9 +240,9 @@ Deno.test("a store of several output files, with large values, is repaired whole
   assertEquals(await db.getMany(KEYS), values);
 });
 
-Deno.test("a sector that cannot be read is treated as damage", async () => {
+testFormats("a sector that cannot be read is treated as damage", async () => {
   using copy = copyOf();
-  const bad = copy.blockAt(OLDEST, 3);
+  const bad = copy.frameAt(OLDEST, "block", 3);
   const failing = surroundings((path, read) => ({
     read(buffer, position) {
       if (path.endsWith(OLDEST) && position === bad) throw new Error("Input/output error");
@@ -211,7 +250,7 @@ Deno.test("a sector that cannot be read is treated as damage", async () => {
     },
   }));
   const { doubtful } = await repair(copy.path, copy.repaired, failing);
-  assertEquals(doubtful.map(({ start }) => text(start)), [`${KEYS[47]}\0`]);
+  assertEquals(doubtful.map(({ start }) => start), [blocksOf(copy.read(OLDEST))[3].start]);
   assertStringIncludes(doubtful[0].reason, "Input/output error");
 });
 

@@ -1,15 +1,13 @@
 /** A small store of known contents, and the means to damage copies of it. */
 
 import { compareKeys } from "../../../engine/encoding/bytes.ts";
-import { denoFileSystem } from "../../../engine/io/deno_file_system.ts";
-import { SegmentFiles } from "../../../engine/io/segment_files.ts";
-import { readManifest } from "../../../engine/metadata/manifest.ts";
 import { repair } from "../../../engine/salvage/repair.ts";
 import { verify } from "../../../engine/salvage/verify.ts";
-import { Table } from "../../../engine/sstable/table.ts";
 import { open } from "../../../mod.ts";
 import { assert, assertEquals, assertRejects } from "../../assert.ts";
+import { blocksOf, framesOf, inFormat1 } from "../../support/segment_file.ts";
 import { bytes, keyOf, manualStore, scratchDirectory, text } from "../../support/stores.ts";
+import { forgedManifest } from "./forgery.ts";
 
 export const KEYS = Array.from({ length: 400 }, (_, i) => keyOf(i));
 /** Raw blocks of every key. */
@@ -39,7 +37,7 @@ export async function buildSpecimen() {
     return store.db.delete(KEYS[i], options);
   };
   await store.reopen({ compression: "none" });
-  for (let i = 0; i < KEYS.length; i++) await put(i, `oldest ${i} `.repeat(3));
+  for (let i = 0; i < KEYS.length; i++) await put(i, `oldest ${i} `.repeat(12));
   await store.db.flush();
   await store.reopen();
   for (let i = 0; i < KEYS.length; i += 4) {
@@ -59,7 +57,49 @@ export async function buildSpecimen() {
   return { closed, killed, contents };
 }
 
-export const specimen = await buildSpecimen();
+/** The same store, with these segment files in format 1. */
+function mixed({ closed, killed, contents }, ...names) {
+  const convert = (files) => {
+    const converted = new Map(files);
+    const manifest = forgedManifest(files.get("MANIFEST"), ({ layout }) => {
+      for (const name of names) {
+        const compression = name === OLDEST ? "none" : "lz4";
+        converted.set(name, inFormat1(files.get(name), { compression }));
+        layout.files.get(Number.parseInt(name, 10)).file.bytes = converted.get(name).length;
+      }
+    });
+    return converted.set("MANIFEST", manifest);
+  };
+  return { closed: convert(closed), killed: convert(killed), contents };
+}
+
+const current = await buildSpecimen();
+/** Between them, each file is there in each format, and beside the other. */
+export const SPECIMENS = {
+  "formats 1, 2, 1": mixed(current, OLDEST, NEWEST),
+  "formats 2, 1, 2": mixed(current, MIDDLE),
+};
+export let specimen = current;
+
+/** Runs a test once with each of `SPECIMENS` as the specimen. */
+export function testFormats(name, test) {
+  for (const [formats, chosen] of Object.entries(SPECIMENS)) {
+    Deno.test(`${name} (${formats})`, async () => {
+      specimen = chosen;
+      try {
+        await test();
+      } finally {
+        specimen = current;
+      }
+    });
+  }
+}
+
+/** The keys that a block of the specimen may have. */
+export function keysInBlock(name, block) {
+  const { start, end } = blocksOf(specimen.closed.get(name))[block];
+  return KEYS.filter((key) => key >= text(start) && key < text(end));
+}
 
 /** Puts `files` in a temporary directory that `using` removes. */
 export function copyOf(files = specimen.closed) {
@@ -81,18 +121,8 @@ export function copyOf(files = specimen.closed) {
       data[position < 0 ? data.length + position : position] ^= 0x10;
       copy.write(name, data);
     },
-    table(name) {
-      const { storeId, layout } = readManifest(denoFileSystem, path);
-      const { id, bytes } = layout.files.get(Number.parseInt(name, 10)).file;
-      const segmentFiles = new SegmentFiles(denoFileSystem, path);
-      try {
-        return new Table(segmentFiles, storeId, id, bytes);
-      } finally {
-        segmentFiles.closeAll();
-      }
-    },
-    /** Where a block begins. Block -1 is the index. */
-    blockAt: (name, block) => copy.table(name).index.positions.at(block),
+    /** Where a frame begins in the file as it was at first. */
+    frameAt: (name, kind, place = 0) => framesOf(files.get(name))[kind][place][0],
   };
   for (const [name, data] of files) copy.write(name, data);
   return copy;

@@ -1,16 +1,27 @@
 import { verify } from "../../../engine/salvage/verify.ts";
 import { open } from "../../../mod.ts";
 import { assert, assertEquals, assertStringIncludes } from "../../assert.ts";
+import { framesOf } from "../../support/segment_file.ts";
 import { assertFails, bytes, fill, manualStore } from "../../support/stores.ts";
 import { forgedManifest, forgeFrame } from "./forgery.ts";
-import { copyOf, LOG, MIDDLE, NEWEST, OLDEST, readFiles, specimen } from "./specimen.ts";
+import {
+  copyOf,
+  LOG,
+  MIDDLE,
+  NEWEST,
+  OLDEST,
+  readFiles,
+  specimen,
+  SPECIMENS,
+  testFormats,
+} from "./specimen.ts";
 
 async function assertFinds(copy, ...parts) {
   const problems = (await verify(copy.path)).problems.join("\n");
   for (const part of parts) assertStringIncludes(problems, part);
 }
 
-Deno.test("verify counts all of a sound store, and changes nothing", async () => {
+testFormats("verify counts all of a sound store, and changes nothing", async () => {
   using copy = copyOf();
   const total = [...specimen.closed.values()].reduce((sum, { length }) => sum + length, 0);
   assertEquals(await verify(copy.path), { files: 5, entries: 530, bytes: total, problems: [] });
@@ -30,7 +41,7 @@ Deno.test("verify accepts what merges, range deletions and expiry leave", async 
   }
 });
 
-Deno.test("verify names the file with a flipped bit, wherever it is", async () => {
+testFormats("verify names the file with a flipped bit, wherever it is", async () => {
   using copy = copyOf();
   for (const [name, stride] of [[MIDDLE, 17], [NEWEST, 5], [LOG, 7], ["MANIFEST", 3]]) {
     // The log ends with a sync mark that nothing vouches for.
@@ -44,7 +55,7 @@ Deno.test("verify names the file with a flipped bit, wherever it is", async () =
   }
 });
 
-Deno.test("verify goes on after a fault, and names every damaged file", async () => {
+testFormats("verify goes on after a fault, and names every damaged file", async () => {
   using copy = copyOf();
   copy.remove(OLDEST);
   copy.truncate(MIDDLE, 100);
@@ -55,12 +66,13 @@ Deno.test("verify goes on after a fault, and names every damaged file", async ()
   await assertFinds(copy, "MANIFEST", MIDDLE, NEWEST, LOG);
 });
 
-Deno.test("verify lists a bounded number of a file's damaged blocks", async () => {
+testFormats("verify lists a bounded number of a file's damaged blocks", async () => {
   using copy = copyOf();
-  copy.write(OLDEST, copy.read(OLDEST).fill(7, 24, copy.blockAt(OLDEST, -1)));
+  const { block } = framesOf(copy.read(OLDEST));
+  copy.write(OLDEST, copy.read(OLDEST).fill(7, 24, block.at(-1)[1]));
   const { problems } = await verify(copy.path);
   assertEquals(problems.length, 9);
-  assertStringIncludes(problems[8], "25 of its blocks");
+  assertStringIncludes(problems[8], `${block.length} of its blocks`);
 });
 
 function replaceKey(from, to) {
@@ -72,22 +84,29 @@ function replaceKey(from, to) {
 }
 
 const FORGED_FRAMES = [
-  ["keys out of order", "block", replaceKey("key-0000003", "key-0000009"), "out of order"],
-  ["a wrong last key", "index", replaceKey("key-0000015", "key-0000014"), "with the index"],
-  ["a wrong entry count", "index", (frame) => frame[3]--, "with the index"],
-  ["a wrong tombstone count", "index", (frame) => frame[4]++, "with the index"],
-  ["a filter that denies keys", "filter", (frame) => frame.fill(0, 0, 64), "filter denies"],
+  [1, "keys out of order", "block", replaceKey("key-0000003", "key-0000009"), "out of order"],
+  [1, "a wrong last key", "top", replaceKey("key-0000015", "key-0000014"), "with the index"],
+  [1, "a wrong entry count", "top", (frame) => frame[3]--, "with the index"],
+  [1, "a wrong tombstone count", "top", (frame) => frame[4]++, "with the index"],
+  [1, "a filter that denies keys", "filter", (frame) => frame.fill(0, 0, 64), "filter denies"],
+  [2, "keys out of order", "block", replaceKey("key-0000000", "key-0000009"), "out of order"],
+  [2, "a restart that leads astray", "block", (frame) => frame[frame.length - 8]--, "malformed"],
+  [2, "a wrong bound", "piece", replaceKey("key-00000", "key-0000/"), "with the index"],
+  [2, "a wrong entry count", "piece", (frame) => frame[4]--, "with the index"],
+  [2, "a wrong tombstone count", "piece", (frame) => frame[6]++, "with the index"],
+  [2, "a top that miscounts entries", "top", (frame) => frame[4]--, "malformed"],
+  [2, "a filter that denies keys", "filter", (frame) => frame.fill(0, 0, 64), "filter denies"],
 ];
 
-for (const [fault, kind, edit, problem] of FORGED_FRAMES) {
-  Deno.test(`verify finds ${fault} under a good checksum`, async () => {
-    using copy = copyOf();
+for (const [format, fault, kind, edit, problem] of FORGED_FRAMES) {
+  Deno.test(`verify finds ${fault} under a good checksum, in format ${format}`, async () => {
+    using copy = copyOf(Object.values(SPECIMENS)[format - 1].closed);
     forgeFrame(copy, OLDEST, kind, edit);
     await assertFinds(copy, OLDEST, problem);
   });
 }
 
-Deno.test("verify holds each file to what the manifest says of it", async () => {
+testFormats("verify holds each file to what the manifest says of it", async () => {
   const edits = {
     "number of entries": (file) => file.entries++,
     "key range": (file) => file.range.start[0]--,

@@ -1,7 +1,7 @@
 import type { Cursor } from "../entries/entry.ts";
 import type { KeyRange } from "../keys/key_range.ts";
-import type { FileInfo } from "./file_info.ts";
-import type { TableCache } from "./table_cache.ts";
+import type { FileInfo } from "../sstable/file_info.ts";
+import type { TableCache } from "../cache/table_cache.ts";
 import { TableCursor } from "./table_cursor.ts";
 
 /**

@@ -1,0 +1,22 @@
+/** Above this, overlapping reads gains more than a trip through the event loop costs. */
+const SLOW_MS = 0.15;
+const WEIGHT = 1 / 8;
+/** So that one pause of the thread does not pass for a slow disk. */
+const MOST_SAMPLE_MS = 1;
+/** A slow disk is still read on the thread for this share of the time, to notice when it recovers. */
+const PROBING_SHARE = 1 / 32;
+
+/** Judges, from the reads that block the thread, whether the next one should. */
+export class ReadGauge {
+  private meanMs = 0;
+  private probeAtMs = 0;
+
+  isSlow(monotonicMs: number): boolean {
+    return this.meanMs > SLOW_MS && monotonicMs < this.probeAtMs;
+  }
+
+  observe(startMs: number, endMs: number): void {
+    this.meanMs += (Math.min(endMs - startMs, MOST_SAMPLE_MS) - this.meanMs) * WEIGHT;
+    this.probeAtMs = startMs + (endMs - startMs) / PROBING_SHARE;
+  }
+}
