@@ -46,7 +46,7 @@ export class FrameCache {
       if (start < 0) return false;
       const shape = slots[slot + SHAPE] | 0;
       const length = shape / TYPES | 0;
-      if (renews && ring.isAging(start)) {
+      if (renews && ring.isAging(start) && ring.reserve(length)) {
         start = ring.locate(slots[slot + ADDRESS] = ring.add(ring.bytes, start, start + length));
       }
       frame.pointAt(ring.bytes, start, start + length).type = shape % TYPES;
@@ -77,7 +77,9 @@ export class FrameCache {
   /** Keeps a frame, in place of any under `key`, unless it is so large as to push out the rest. */
   put(key: number, { bytes, start, end, type }: Frame): boolean {
     const { ring } = this;
-    if ((end - start) * 8 > ring.capacity || type >= TYPES || !ring.reserve()) return false;
+    if ((end - start) * 8 > ring.capacity || type >= TYPES || !ring.reserve(end - start)) {
+      return false;
+    }
     this.place(key, ring.add(bytes, start, end), (end - start) * TYPES + type);
     const mayGrow = 2 * this.slots.byteLength <= ring.capacity * MOST_SLOTS_SHARE;
     if (mayGrow && this.crowdings > this.buckets * CROWDED_SHARE) this.grow();

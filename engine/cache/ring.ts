@@ -1,4 +1,9 @@
 import { EMPTY } from "../encoding/bytes.ts";
+import { MIB } from "../limits.ts";
+
+/** A ring that outgrows this takes its full size at once. Pages cost nothing until used. */
+const SMALL_BYTES = MIB;
+const GROWTH = 4;
 
 /**
  * Memory in which the oldest bytes are overwritten first. An address counts all the bytes that have
@@ -6,7 +11,6 @@ import { EMPTY } from "../encoding/bytes.ts";
  * there is no object per item for the collector to trace.
  */
 export class Ring {
-  /** Empty until `reserve`. Its pages then take memory only as they are filled. */
   bytes: Uint8Array = EMPTY;
   hasWrapped = false;
   /** The address of the ring's first byte on this lap. Address 0 is thus stale from the start. */
@@ -21,10 +25,15 @@ export class Ring {
     return this.hasWrapped ? this.capacity : this.head;
   }
 
-  /** Returns whether the ring has its memory, which the system may refuse. */
-  reserve(): boolean {
+  /** Makes room for an item. Returns false if the system refuses the memory. */
+  reserve(length: number): boolean {
+    const needed = Math.min(this.head + length, this.capacity);
+    if (needed <= this.bytes.length) return true;
     try {
-      if (this.bytes === EMPTY) this.bytes = new Uint8Array(this.capacity);
+      const wanted = needed <= SMALL_BYTES ? needed * GROWTH : Infinity;
+      const bytes = new Uint8Array(Math.min(wanted, this.capacity));
+      bytes.set(this.bytes.subarray(0, this.head));
+      this.bytes = bytes;
       return true;
     } catch {
       return false;
@@ -44,7 +53,7 @@ export class Ring {
     return ahead * 4 < this.capacity;
   }
 
-  /** Copies `source[start, end)`, which may lie in the ring, and returns its address. */
+  /** Copies `source[start, end)`, which may lie in the ring, to the room reserved. Returns its address. */
   add(source: Uint8Array, start: number, end: number): number {
     if (this.head + end - start > this.capacity) {
       this.lapStart += this.capacity;

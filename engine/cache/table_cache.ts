@@ -65,7 +65,7 @@ export class TableCache {
     });
     this.pieces = new FrameCache(Math.min(indexCacheBytes - topBytes, MOST_PIECES_BYTES));
     this.blocks = new FrameCache(cacheBytes);
-    if (cacheBytes > LAZY_BYTES && !this.blocks.ring.reserve()) {
+    if (cacheBytes > LAZY_BYTES && !this.blocks.ring.reserve(cacheBytes)) {
       throw invalidArgument(`Cannot allocate a cache of ${cacheBytes} bytes. Lower cacheBytes.`);
     }
   }
