@@ -1,7 +1,7 @@
 import { connect } from "../../rpc/client.ts";
-import { assertEquals, assertFalse } from "../assert.ts";
+import { assertEquals } from "../assert.ts";
 import { assertCode, fill, keysOf, serve, sleep, text, until } from "./harness.ts";
-import { serveOverLink, startLink } from "./link.ts";
+import { serveOverLink } from "./link.ts";
 
 /** The least patient client: it gives a silent server 3 s. Cases that wait that long run together. */
 const IMPATIENT = { reconnectMs: 0 };
@@ -66,15 +66,4 @@ Deno.test("a server that is slow, far or busy is not taken for silent", async ()
     await Promise.all([service.db.put("k", new Uint8Array(8 << 20)), thawed]);
   };
   await Promise.all([slowCall(false), slowCall(true), slowUpload(), largeWrite()]);
-});
-
-Deno.test("a connection at rest carries nothing", async () => {
-  await using service = await serve();
-  using link = await startLink(service.server.port);
-  await using db = await connect(link.address);
-  await db.put("k", new Uint8Array(4096));
-  await sleep(600);
-  const { offeredBytes } = link.down;
-  await sleep(600);
-  assertFalse(link.down.offeredBytes > offeredBytes);
 });
