@@ -99,7 +99,10 @@ function plainBytes(data: Uint8Array, what: string): Uint8Array {
   const isPlain = prototype === Uint8Array.prototype || prototype === Buffer.prototype;
   if (isPlain && data.length > 0) return data;
   try {
-    return new Uint8Array(data);
+    if (!isPlain) return new Uint8Array(data);
+    // Throws as a copy would, at a twentieth of the price.
+    data.at(0);
+    return data;
   } catch {
     // It would otherwise pass for an empty one.
     throw invalidArgument(`The ${what} has lost its bytes: its buffer was transferred or shrunk.`);

@@ -17,8 +17,6 @@ const FIRST_BUCKETS = 16;
 const CROWDED_SHARE = 1 / 32;
 /** but only up to this share of the capacity. */
 const MOST_SLOTS_SHARE = 1 / 16;
-/** A miss is remembered for about as long as it takes to miss a quarter of a cacheful. */
-const BYTES_PER_REMEMBERED_MISS = 16 * 1024;
 
 /** Frames in a ring of memory, found by a number through a hash table. */
 export class FrameCache {
@@ -26,8 +24,6 @@ export class FrameCache {
   private slots = new Float64Array(FIRST_BUCKETS * BUCKET_FIELDS);
   private buckets = FIRST_BUCKETS;
   private crowdings = 0;
-  /** The hashes of keys that were turned away lately. */
-  private missed: Int32Array | undefined;
 
   constructor(capacity: number) {
     this.ring = new Ring(capacity);
@@ -42,42 +38,26 @@ export class FrameCache {
     const bucket = this.bucketOf(key);
     for (let slot = bucket; slot < bucket + BUCKET_FIELDS; slot += FIELDS) {
       if (slots[slot + KEY] !== key) continue;
-      let start = ring.locate(slots[slot + ADDRESS]);
-      if (start < 0) return false;
+      if (ring.locate(slots[slot + ADDRESS]) < 0) return false;
       const shape = slots[slot + SHAPE] | 0;
       const length = shape / TYPES | 0;
-      if (renews && ring.isAging(start) && ring.reserve(length)) {
-        start = ring.locate(slots[slot + ADDRESS] = ring.add(ring.bytes, start, start + length));
-      }
+      if (renews) slots[slot + ADDRESS] = ring.renew(slots[slot + ADDRESS], length);
+      const start = ring.locate(slots[slot + ADDRESS]);
       frame.pointAt(ring.bytes, start, start + length).type = shape % TYPES;
       return true;
     }
     return false;
   }
 
-  /**
-   * Keeps a frame that was missed, and returns whether it did. Once the ring is full, that takes a
-   * second miss within a short while: hot frames soon have one, and cold ones spare the copy and
-   * the eviction.
-   */
+  /** Keeps a frame that was missed, if the ring admits it. Returns whether it did. */
   offer(key: number, frame: Frame): boolean {
-    if (this.ring.hasWrapped) {
-      const missed = this.missed ??= new Int32Array(
-        Math.ceil(this.ring.capacity / BYTES_PER_REMEMBERED_MISS),
-      );
-      const hash = hashOf(key);
-      const place = (hash >>> 1) % missed.length;
-      const isFirst = missed[place] !== hash;
-      missed[place] = hash;
-      if (isFirst) return false;
-    }
-    return this.put(key, frame);
+    return this.ring.admits(hashOf(key), frame.end - frame.start) && this.put(key, frame);
   }
 
   /** Keeps a frame, in place of any under `key`, unless it is so large as to push out the rest. */
   put(key: number, { bytes, start, end, type }: Frame): boolean {
     const { ring } = this;
-    if ((end - start) * 8 > ring.capacity || type >= TYPES || !ring.reserve(end - start)) {
+    if (type >= TYPES || !ring.takes(end - start)) {
       return false;
     }
     this.place(key, ring.add(bytes, start, end), (end - start) * TYPES + type);
@@ -129,7 +109,7 @@ export class FrameCache {
   }
 }
 
-function hashOf(key: number): number {
+export function hashOf(key: number): number {
   const mixed = Math.imul(key, 0x9e3779b1);
   return mixed ^ mixed >>> 15;
 }

@@ -1,9 +1,11 @@
 import { EMPTY } from "../encoding/bytes.ts";
-import { MIB } from "../limits.ts";
+import { KIB, MIB } from "../limits.ts";
 
 /** A ring that outgrows this takes its full size at once. Pages cost nothing until used. */
 const SMALL_BYTES = MIB;
 const GROWTH = 4;
+/** A miss is remembered for about as long as it takes to miss a quarter of a ringful. */
+const BYTES_PER_REMEMBERED_MISS = 16 * KIB;
 
 /**
  * Memory in which the oldest bytes are overwritten first. An address counts all the bytes that have
@@ -16,6 +18,8 @@ export class Ring {
   /** The address of the ring's first byte on this lap. Address 0 is thus stale from the start. */
   private lapStart: number;
   private head = 0;
+  /** The hashes of items that were turned away lately. */
+  private missed: Int32Array | undefined;
 
   constructor(readonly capacity: number) {
     this.lapStart = capacity + 1;
@@ -23,6 +27,26 @@ export class Ring {
 
   get usedBytes(): number {
     return this.hasWrapped ? this.capacity : this.head;
+  }
+
+  /**
+   * Whether to add an item that was missed. Once the ring is full, that takes a second miss within
+   * a short while: hot items soon have one, and cold ones spare the copy and the eviction.
+   */
+  admits(hash: number, length: number): boolean {
+    if (!this.hasWrapped) return this.takes(length);
+    const missed = this.missed ??= new Int32Array(
+      Math.ceil(this.capacity / BYTES_PER_REMEMBERED_MISS),
+    );
+    const place = (hash >>> 1) % missed.length;
+    const isSecond = missed[place] === hash;
+    missed[place] = hash;
+    return isSecond && this.takes(length);
+  }
+
+  /** Makes room for an item, unless it is so large as to push out the rest. */
+  takes(length: number): boolean {
+    return length * 8 <= this.capacity && this.reserve(length);
   }
 
   /** Makes room for an item. Returns false if the system refuses the memory. */
@@ -43,14 +67,18 @@ export class Ring {
   /** Where the item at `address` is in `bytes`, or -1 if it has been overwritten. */
   locate(address: number): number {
     const offset = address - this.lapStart;
-    if (offset >= 0) return offset;
-    return offset + this.capacity >= this.head ? offset + this.capacity : -1;
+    if (offset < 0 && offset + this.capacity < this.head) return -1;
+    const found = offset < 0 ? offset + this.capacity : offset;
+    // Addresses are doubles. Those that are used to index must not be, or all that follows is too.
+    return found < 2 ** 31 ? found | 0 : found;
   }
 
-  /** Whether the item at `offset` is soon to be overwritten, and so worth moving if it is used. */
-  isAging(offset: number): boolean {
-    const ahead = offset >= this.head ? offset - this.head : offset + this.capacity - this.head;
-    return ahead * 4 < this.capacity;
+  /** Moves an item that is soon to be overwritten to the front. Returns its address from now on. */
+  renew(address: number, length: number): number {
+    const start = this.locate(address);
+    const ahead = start >= this.head ? start - this.head : start + this.capacity - this.head;
+    const moves = ahead * 4 < this.capacity && this.reserve(length);
+    return moves ? this.add(this.bytes, start, start + length) : address;
   }
 
   /** Copies `source[start, end)`, which may lie in the ring, to the room reserved. Returns its address. */

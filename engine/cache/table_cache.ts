@@ -3,12 +3,15 @@ import { invalidArgument } from "../errors.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import type { ComparisonCounter } from "../keys/key_index.ts";
 import { KIB, MIB } from "../limits.ts";
+import { free } from "../memory/buffers.ts";
+import { prefetch } from "../memory/prefetch.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
-import { DATA, Frame } from "../sstable/frame.ts";
+import { DATA, Frame, FRAME_TRAILER_BYTES } from "../sstable/frame.ts";
 import { FrameReader } from "../sstable/frame_reader.ts";
 import { PieceReader } from "../sstable/index_piece.ts";
 import { type Table, unpackBlock } from "../sstable/table.ts";
-import { FrameCache } from "./frame_cache.ts";
+import { FrameCache, hashOf } from "./frame_cache.ts";
+import { Ring } from "./ring.ts";
 import { Tables } from "./tables.ts";
 
 export interface ReadCounters extends ComparisonCounter {
@@ -44,7 +47,7 @@ export class TableCache {
   fileReads = 0;
   private readonly tables: Tables;
   /** Filters, and pieces of indexes. */
-  private readonly pieces: FrameCache;
+  private readonly pieces: Ring;
   /** Data blocks, and the pieces that their own cache has no room for. */
   private readonly blocks: FrameCache;
   private hitsInHand = 0;
@@ -63,7 +66,7 @@ export class TableCache {
       topBytes: Math.max(topBytes, LEAST_TOPS_BYTES),
       format1Bytes: indexCacheBytes,
     });
-    this.pieces = new FrameCache(Math.min(indexCacheBytes - topBytes, MOST_PIECES_BYTES));
+    this.pieces = new Ring(Math.min(indexCacheBytes - topBytes, MOST_PIECES_BYTES));
     this.blocks = new FrameCache(cacheBytes);
     if (cacheBytes > LAZY_BYTES && !this.blocks.ring.reserve(cacheBytes)) {
       throw invalidArgument(`Cannot allocate a cache of ${cacheBytes} bytes. Lower cacheBytes.`);
@@ -75,7 +78,7 @@ export class TableCache {
   }
 
   get indexBytes(): number {
-    return this.tables.memoryBytes + this.pieces.ring.usedBytes;
+    return this.tables.memoryBytes + this.pieces.usedBytes;
   }
 
   table(file: Pick<FileInfo, "id" | "bytes">): Table {
@@ -87,14 +90,16 @@ export class TableCache {
     const { index: { filterPositions }, format1 } = table;
     if (format1 !== undefined) return this.frame.pointAt(format1.filter);
     const start = filterPositions[piece], end = filterPositions[piece + 1];
-    return start === end ? this.frame.pointAt(EMPTY) : this.metadata(table, start, end);
+    return start === end ? this.frame.pointAt(EMPTY) : this.metadata(table, piece, start, end);
   }
 
   piece(table: Table, piece: number): PieceReader {
     const { index, format1 } = table;
+    const start = index.piecePositions[piece], end = index.piecePositions[piece + 1];
     const frame = format1 === undefined
-      ? this.metadata(table, index.piecePositions[piece], index.piecePositions[piece + 1])
+      ? this.metadata(table, index.pieceCount + piece, start, end)
       : this.frame.pointAt(format1.pieces[piece]);
+    prefetch(frame.bytes, frame.start, frame.end);
     return this.pieceReader.open(frame, index, piece);
   }
 
@@ -134,18 +139,26 @@ export class TableCache {
 
   close(): void {
     this.tables.clear();
-    this.pieces.free();
+    free(this.pieces.bytes);
     this.blocks.free();
     this.files.closeAll();
   }
 
-  private metadata(table: Table, start: number, end: number): Frame {
+  /** A filter or a piece, which has item `place` of the table's addresses. */
+  private metadata(table: Table, place: number, start: number, end: number): Frame {
     const { pieces, blocks } = this;
+    const { addresses } = table;
     const frame = this.frameAt(table, start);
+    const length = end - start - FRAME_TRAILER_BYTES;
+    if (pieces.locate(addresses[place]) >= 0) {
+      const offset = pieces.locate(addresses[place] = pieces.renew(addresses[place], length));
+      return frame.pointAt(pieces.bytes, offset, offset + length);
+    }
     const key = table.cacheKey + start;
-    if (pieces.find(key, frame, true) || blocks.find(key, frame, true)) return frame;
+    if (blocks.find(key, frame, true)) return frame;
     this.read(table, end);
-    if (!pieces.offer(key, frame)) blocks.offer(key, frame);
+    if (!pieces.admits(hashOf(key), length)) blocks.offer(key, frame);
+    else addresses[place] = pieces.add(frame.bytes, frame.start, frame.end);
     return frame;
   }
 

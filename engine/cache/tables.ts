@@ -59,8 +59,8 @@ export class Tables {
     return table;
   }
 
-  private account({ index, format1 }: Table, sign: number): void {
-    if (format1 === undefined) this.topBytes += sign * index.memoryBytes;
+  private account({ index, addresses, format1 }: Table, sign: number): void {
+    if (format1 === undefined) this.topBytes += sign * (index.memoryBytes + addresses.byteLength);
     else this.format1Bytes += sign * (index.memoryBytes + format1.memoryBytes);
   }
 }

@@ -53,8 +53,11 @@ export class TableCursor implements Cursor {
 
   next(): boolean {
     if (this.reverse) return this.previous();
+    const isFirstOfBlock = this.low >= this.high;
     while (this.low >= this.high) if (!this.openNextBlock()) return false;
     this.block.next(this.entry);
+    // After a seek, the entry before it in the block is not the one that came last.
+    if (isFirstOfBlock) this.entry.shared = 0;
     this.low = this.block.head;
     return true;
   }
@@ -89,6 +92,7 @@ export class TableCursor implements Cursor {
       const entry = entries[this.waiting] ??= new EntryView();
       block.next(entry);
       if (!isWanted) continue;
+      entry.shared = 0;
       entry.keyStart = keys.length;
       keys.raw(entry.keySource, 0, entry.keyEnd);
       entry.keySource = keys.bytes;

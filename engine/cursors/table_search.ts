@@ -1,6 +1,7 @@
 import type { TableCache } from "../cache/table_cache.ts";
 import { hashKey } from "../encoding/hash.ts";
 import type { EntryView } from "../entries/entry.ts";
+import { LINE_BYTES, MOST_PREFETCHED_BYTES, prefetch } from "../memory/prefetch.ts";
 import { BlockReader } from "../sstable/block_reader.ts";
 import { mayContain } from "../sstable/bloom_filter.ts";
 import type { Table } from "../sstable/table.ts";
@@ -43,9 +44,14 @@ export class TableSearch {
     const rows = tables.piece(table, piece);
     const row = rows.rowFor(key, length, tables.counters);
     const start = rows.positionBefore(row);
-    reader.open(tables.block(table, start, rows.blockEnd(row, start)));
+    const frame = tables.block(table, start, rows.blockEnd(row, start));
+    prefetch(frame.bytes, Math.max(frame.start, frame.end - table.headsBytes), frame.end);
+    reader.open(frame);
+    const headsBytes = frame.end - reader.headsStart;
+    table.headsBytes = headsBytes < MOST_PREFETCHED_BYTES ? headsBytes + LINE_BYTES : 0;
     if (!reader.seek(key, length, tables.counters)) return false;
     reader.nextValue(entry);
+    prefetch(frame.bytes, entry.valueStart, entry.valueEnd);
     return true;
   }
 }

@@ -6,7 +6,16 @@ import { copyBytes } from "./bytes.ts";
 import { type KeyRange, restoredEnd, storedEnd } from "../keys/key_range.ts";
 
 /** Seven bits in each of eight bytes hold every safe integer. */
-const MAX_VARINT_BYTES = 8;
+export const MAX_VARINT_BYTES = 8;
+
+/** Returns the offset after it. */
+export function writeVarint(bytes: Uint8Array, at: number, value: number): number {
+  for (; value >= 0x80; value = value < 2 ** 31 ? value >> 7 : Math.floor(value / 0x80)) {
+    bytes[at++] = value & 0x7f | 0x80;
+  }
+  bytes[at] = value;
+  return at + 1;
+}
 
 /** A buffer that grows as it is appended to. */
 export class ByteWriter {
@@ -19,18 +28,12 @@ export class ByteWriter {
 
   /** Makes room for `count` more bytes. */
   reserve(count: number): void {
-    if (this.length + count <= this.bytes.length) return;
-    const larger = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
-    larger.set(this.view());
-    this.bytes = larger;
+    if (this.length + count > this.bytes.length) this.grow(count);
   }
 
   varint(value: number): void {
     this.reserve(MAX_VARINT_BYTES);
-    for (; value >= 0x80; value = Math.floor(value / 0x80)) {
-      this.bytes[this.length++] = value & 0x7f | 0x80;
-    }
-    this.bytes[this.length++] = value;
+    this.length = writeVarint(this.bytes, this.length, value);
   }
 
   raw(source: Uint8Array, start = 0, end = source.length): void {
@@ -50,6 +53,12 @@ export class ByteWriter {
 
   view(): Uint8Array {
     return this.bytes.subarray(0, this.length);
+  }
+
+  private grow(count: number): void {
+    const larger = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
+    larger.set(this.view());
+    this.bytes = larger;
   }
 }
 

@@ -17,6 +17,8 @@ export class EntryView {
   keySource: Uint8Array = EMPTY;
   keyStart = 0;
   keyEnd = 0;
+  /** The key has at least this many first bytes in common with the one before it in its cursor. */
+  shared = 0;
   valueSource: Uint8Array = EMPTY;
   valueStart = 0;
   valueEnd = 0;

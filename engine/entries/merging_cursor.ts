@@ -1,21 +1,29 @@
-import { type Cursor, EntryView } from "./entry.ts";
-import { digest } from "../keys/key_index.ts";
+import { matchingBytes } from "../encoding/bytes.ts";
 import { type KeyRange, sharedPrefixLength } from "../keys/key_range.ts";
+import { type Cursor, EntryView } from "./entry.ts";
 
-/** Merges cursors into one that yields the newest version of each key, tombstones included. */
+/**
+ * Merges cursors into one that yields the newest version of each key, tombstones included. It
+ * remembers how much neighbouring keys have in common, which settles most comparisons and shortens
+ * the rest, however long the keys.
+ */
 export class MergingCursor implements Cursor {
   entry: EntryView = new EntryView();
   /** Indexes of the sources that have an entry, sorted by key and then by age. */
   private readonly queue: number[] = [];
-  /** By source: the digest of its key past the common prefix, which settles most comparisons. */
-  private readonly digests: number[] = [];
+  /** By place in the queue: how many first bytes its key has in common with the next. */
+  private readonly common: number[] = [];
   private readonly prefixLength: number;
-  private hasStarted = false;
-  private readonly direction: number;
+  private sourcesStarted = 0;
+  /** What the two keys that were compared last have in common. */
+  private matched = 0;
 
   /** `sources` go from newest to oldest, and have no key outside `range`. */
-  constructor(private readonly sources: readonly Cursor[], range: KeyRange, reverse: boolean) {
-    this.direction = reverse ? -1 : 1;
+  constructor(
+    private readonly sources: readonly Cursor[],
+    range: KeyRange,
+    private readonly reverse: boolean,
+  ) {
     this.prefixLength = sharedPrefixLength(range);
   }
 
@@ -26,11 +34,14 @@ export class MergingCursor implements Cursor {
 
   next(): boolean {
     const { queue, sources } = this;
-    if (!this.hasStarted) {
+    if (this.sourcesStarted < sources.length) {
       this.start();
-    } else if (queue.length > 0) {
-      while (queue.length > 1 && this.compare(queue[0], queue[1]) === 0) this.advance(1);
-      this.advance(0);
+    } else {
+      for (let advances = queue.length > 0; advances;) {
+        // Older versions of the same key come next, and are passed too.
+        advances = queue.length > 1 && this.hasSameKey(0) && this.hasSameKey(1);
+        this.advance();
+      }
     }
     if (queue.length === 0) return false;
     this.entry = sources[queue[0]].entry;
@@ -42,40 +53,74 @@ export class MergingCursor implements Cursor {
   }
 
   private start(): void {
-    const { sources, digests, queue } = this;
-    while (digests.length < sources.length) {
-      const hasEntry = sources[digests.length].next();
-      const source = digests.push(NaN) - 1;
-      if (!hasEntry) continue;
-      queue.unshift(source);
-      this.sink(0);
+    const { sources, queue, common } = this;
+    for (; this.sourcesStarted < sources.length; this.sourcesStarted++) {
+      if (!sources[this.sourcesStarted].next()) continue;
+      queue.unshift(this.sourcesStarted);
+      common.unshift(0);
+      if (queue.length > 1) this.sink(0);
     }
-    this.hasStarted = true;
   }
 
-  private advance(place: number): void {
-    const { queue, sources } = this;
-    if (!sources[queue[place]].next()) queue.splice(place, 1);
-    else if (queue.length > 1) this.sink(place);
+  /** Whether all of the key at `place` is what the first two have in common. */
+  private hasSameKey(place: number): boolean {
+    const { keyStart, keyEnd } = this.sources[this.queue[place]].entry;
+    return keyEnd - keyStart === this.common[0];
   }
 
-  /** Moves a source back to where it belongs. A sorted array beats a heap at these few sources. */
-  private sink(place: number): void {
-    const { queue } = this;
-    const source = queue[place];
-    const { keySource, keyStart, keyEnd } = this.sources[source].entry;
-    this.digests[source] = digest(keySource, keyStart + this.prefixLength, keyEnd);
+  private advance(): void {
+    const { queue, common } = this;
+    const cursor = this.sources[queue[0]];
+    if (!cursor.next()) {
+      queue.shift();
+      common.shift();
+    } else if (queue.length > 1) {
+      this.sink(Math.min(cursor.entry.shared, common[0]));
+    }
+  }
+
+  /**
+   * Moves the first source back to where it belongs, given that its key has `known` bytes in common
+   * with the second's. A sorted array beats a heap at these few sources.
+   */
+  private sink(known: number): void {
+    const { queue, common } = this;
+    const source = queue[0];
+    if (this.precedes(source, queue[1], Math.max(known, this.prefixLength))) {
+      common[0] = this.matched;
+      return;
+    }
+    queue[0] = queue[1];
+    let place = 1;
+    // What it has in common with the key that it passed last.
+    let passed = this.matched;
     for (; place + 1 < queue.length; place++) {
-      const rival = queue[place + 1];
-      const order = this.compare(source, rival) * this.direction;
-      if (order < 0 || (order === 0 && source < rival)) break;
-      queue[place] = rival;
+      const gap = common[place];
+      if (passed > gap) break;
+      if (passed === gap) {
+        if (this.precedes(source, queue[place + 1], gap)) {
+          common[place] = this.matched;
+          break;
+        }
+        passed = this.matched;
+      }
+      queue[place] = queue[place + 1];
+      common[place - 1] = gap;
     }
     queue[place] = source;
+    common[place - 1] = passed;
   }
 
-  private compare(left: number, right: number): number {
-    const { digests, sources } = this;
-    return digests[left] - digests[right] || sources[left].entry.compareTo(sources[right].entry);
+  private precedes(source: number, rival: number, known: number): boolean {
+    const own = this.sources[source].entry, other = this.sources[rival].entry;
+    const ownStart = own.keyStart + known, otherStart = other.keyStart + known;
+    const ownRest = own.keyEnd - ownStart, otherRest = other.keyEnd - otherStart;
+    const most = Math.min(ownRest, otherRest);
+    const more = matchingBytes(own.keySource, ownStart, other.keySource, otherStart, most);
+    const order = more < most
+      ? own.keySource[ownStart + more] - other.keySource[otherStart + more]
+      : ownRest - otherRest;
+    this.matched = known + more;
+    return order === 0 ? source < rival : order > 0 === this.reverse;
   }
 }

@@ -6,10 +6,19 @@ const MOST_SAMPLE_MS = 1;
 /** A slow disk is still read on the thread for this share of the time, to notice when it recovers. */
 const PROBING_SHARE = 1 / 32;
 
+/** While all is well, only one read in this many is timed: that costs a tenth of a read. */
+const SAMPLE_INTERVAL = 4;
+
 /** Judges, from the reads that block the thread, whether the next one should. */
 export class ReadGauge {
   private meanMs = 0;
+  private reads = 0;
   private probeAtMs = 0;
+
+  /** Whether to time the next read. */
+  isSampled(): boolean {
+    return this.meanMs > SLOW_MS / 4 || this.reads++ % SAMPLE_INTERVAL === 0;
+  }
 
   isSlow(monotonicMs: number): boolean {
     return this.meanMs > SLOW_MS && monotonicMs < this.probeAtMs;

@@ -50,15 +50,18 @@ export class SegmentFiles {
   read(id: number, buffer: Uint8Array, position: number): void {
     if (this.spans.length > 0 && this.readFromSpans(id, buffer, position)) return;
     const { clock, gauge } = this;
-    const startMs = clock.monotonicMs();
-    if (this.defers && gauge.isSlow(startMs)) throw new DeferredRead(id, position, buffer.length);
+    const isTimed = gauge.isSampled();
+    const startMs = isTimed ? clock.monotonicMs() : 0;
+    if (isTimed && this.defers && gauge.isSlow(startMs)) {
+      throw new DeferredRead(id, position, buffer.length);
+    }
     try {
       const handle = this.handle(id);
       readFully(handle.file, handle.path, buffer, position);
     } catch (error) {
       throw ioError(`read "${this.path(id)}"`, error);
     }
-    gauge.observe(startMs, clock.monotonicMs());
+    if (isTimed) gauge.observe(startMs, clock.monotonicMs());
   }
 
   /** Runs `action`, whose reads are served from `spans` where they can be. */

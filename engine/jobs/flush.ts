@@ -15,19 +15,23 @@ import type { FlushJob } from "./jobs.ts";
 const PREFETCHED_ENTRIES = 16;
 const PREFETCHED_BYTES = 256;
 
+/** Kept for the next flush, until the collector takes it: fresh memory costs a fault for each page. */
+let spare: WeakRef<Arena> | undefined;
+
 /** Writes the newest entry of each key of a log, in key order. Returns its range tombstones. */
 export function flush(job: FlushJob, fileSystem: FileSystem, writer: TableWriter): KeyRange[] {
   if (job.log !== undefined) return writeEntries(job, job.log, writer);
   const { directory, logNumber, logBytes } = job;
   const path = filePath(directory, "log", logNumber);
-  const arena = new Arena(logBytes);
-  try {
-    withFile(fileSystem, path, "read", (file) => readLog(file, path, logNumber, arena, () => {}));
-    if (arena.length === logBytes) return writeEntries(job, arena.bytes, writer);
-    throw new DamageError(path, `it breaks off at byte ${arena.length}`);
-  } finally {
-    arena.free();
+  let arena = spare?.deref();
+  if (arena === undefined || arena.bytes.length < logBytes) {
+    arena?.free();
+    spare = new WeakRef(arena = new Arena(Math.ceil(logBytes * 1.1)));
   }
+  arena.clear();
+  withFile(fileSystem, path, "read", (file) => readLog(file, path, logNumber, arena, () => {}));
+  if (arena.length === logBytes) return writeEntries(job, arena.bytes, writer);
+  throw new DamageError(path, `it breaks off at byte ${arena.length}`);
 }
 
 function writeEntries(job: FlushJob, log: Uint8Array, writer: TableWriter): KeyRange[] {
@@ -38,11 +42,15 @@ function writeEntries(job: FlushJob, log: Uint8Array, writer: TableWriter): KeyR
     return toDeletedRange(entry, offset);
   }));
   const order = offsets.map((_, id) => id);
-  sortByKey(log, offsets, order);
-  for (let first = 0; first < order.length; first += PREFETCHED_ENTRIES) {
-    const some = order.subarray(first, first + PREFETCHED_ENTRIES);
-    writeSome(log, offsets, some, deleted, entry, writer);
-  }
+  let written = 0;
+  const writeUpTo = (count: number): void => {
+    for (; written + PREFETCHED_ENTRIES <= count; written += PREFETCHED_ENTRIES) {
+      const some = order.subarray(written, written + PREFETCHED_ENTRIES);
+      writeSome(log, offsets, some, deleted, entry, writer);
+    }
+  };
+  sortByKey(log, offsets, order, writeUpTo);
+  writeUpTo(order.length + PREFETCHED_ENTRIES - 1);
   return deleted.coalesced();
 }
 

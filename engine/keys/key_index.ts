@@ -54,25 +54,33 @@ export class KeyIndex {
     orEqual: boolean,
     counter: ComparisonCounter,
   ): number {
-    const { bytes, offsets, digests, prefixLength } = this;
+    const { bytes, offsets, digests, prefixLength, count } = this;
     const prefixEnd = Math.min(end, start + prefixLength);
     const side = compareBytes(key, start, prefixEnd, bytes, 0, prefixLength);
-    let low = side > 0 ? this.count : 0;
-    let high = side < 0 ? 0 : this.count;
-    let steps = 1;
+    counter.comparisons++;
+    if (side !== 0 || count === 0) return side > 0 ? count : 0;
     const wanted = digest(key, prefixEnd, end);
-    for (; low < high; steps++) {
+    let low = this.digestsBelow(wanted);
+    counter.comparisons += 32 - Math.clz32(count);
+    if (low === count || digests[low] !== wanted) return low;
+    for (let high = this.digestsBelow(wanted + 1); low < high; counter.comparisons++) {
       const middle = low + high >>> 1;
-      let order = digests[middle] - wanted;
-      if (order === 0) {
-        const from = offsets[middle] + prefixLength;
-        order = compareBytes(bytes, from, offsets[middle + 1], key, prefixEnd, end);
-      }
+      const from = offsets[middle] + prefixLength;
+      const order = compareBytes(bytes, from, offsets[middle + 1], key, prefixEnd, end);
       if (order < 0 || (order === 0 && orEqual)) low = middle + 1;
       else high = middle;
     }
-    counter.comparisons += steps;
     return low;
+  }
+
+  /** Arithmetic in place of a branch, which the processor would mispredict every other time. */
+  private digestsBelow(wanted: number): number {
+    const { digests } = this;
+    let low = 0;
+    for (let length = this.count; length > 1; length -= length >> 1) {
+      low += length >> 1 & -(digests[low + (length >> 1) - 1] < wanted);
+    }
+    return low + +(digests[low] < wanted);
   }
 }
 
@@ -80,7 +88,11 @@ export class KeyIndex {
 export const UNCOUNTED: ComparisonCounter = { comparisons: 0 };
 
 /** Six bytes as a number, padded with zeros. Keys whose digests differ sort as those do. */
-export function digest(bytes: Uint8Array, start: number, end: number): number {
+function digest(bytes: Uint8Array, start: number, end: number): number {
+  if (start + DIGEST_BYTES <= end) {
+    return (bytes[start] << 16 | bytes[start + 1] << 8 | bytes[start + 2]) * 2 ** 24 +
+      (bytes[start + 3] << 16 | bytes[start + 4] << 8 | bytes[start + 5]);
+  }
   let value = 0;
   for (let i = start; i < start + DIGEST_BYTES; i++) value = value * 256 + (i < end ? bytes[i] : 0);
   return value;

@@ -11,8 +11,8 @@
  * on `shared` being all that the two keys have in common.
  */
 
-import { copyBytes, writeUint32, writeUint48 } from "../encoding/bytes.ts";
-import { ByteWriter } from "../encoding/serial.ts";
+import { copyBytes, matchingBytes, writeUint32, writeUint48 } from "../encoding/bytes.ts";
+import { ByteWriter, MAX_VARINT_BYTES, writeVarint } from "../encoding/serial.ts";
 import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES, TOMBSTONE } from "../entries/entry.ts";
 import { invariant } from "../errors.ts";
 
@@ -46,8 +46,7 @@ export class BlockBuilder {
   sharedLength({ keySource, keyStart, keyEnd }: EntryView): number {
     const { bytes, length } = this.lastKey;
     const most = Math.min(length, keyEnd - keyStart);
-    let shared = 0;
-    while (shared < most && bytes[shared] === keySource[keyStart + shared]) shared++;
+    const shared = matchingBytes(bytes, 0, keySource, keyStart, most);
     const ascends = shared < most
       ? bytes[shared] < keySource[keyStart + shared]
       : length < keyEnd - keyStart || length === 0;
@@ -102,14 +101,15 @@ export class BlockBuilder {
   private addHead(entry: EntryView, shared: number): void {
     const { heads } = this;
     const { kind, keySource, keyStart, keyEnd } = entry;
-    heads.varint(shared);
-    heads.varint(keyEnd - keyStart - shared);
-    heads.varint((entry.valueEnd - entry.valueStart) * 4 + kind);
-    heads.reserve(EXPIRY_BYTES + keyEnd - keyStart);
+    heads.reserve(3 * MAX_VARINT_BYTES + EXPIRY_BYTES + keyEnd - keyStart);
+    const { bytes } = heads;
+    let at = writeVarint(bytes, heads.length, shared);
+    at = writeVarint(bytes, at, keyEnd - keyStart - shared);
+    at = writeVarint(bytes, at, (entry.valueEnd - entry.valueStart) * 4 + kind);
     if (kind === EXPIRING_VALUE) {
-      writeUint48(heads.bytes, heads.length, entry.expiresAtMs);
-      heads.length += EXPIRY_BYTES;
+      writeUint48(bytes, at, entry.expiresAtMs);
+      at += EXPIRY_BYTES;
     }
-    heads.length = copyBytes(keySource, keyStart + shared, keyEnd, heads.bytes, heads.length);
+    heads.length = copyBytes(keySource, keyStart + shared, keyEnd, bytes, at);
   }
 }

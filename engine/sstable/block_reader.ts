@@ -3,7 +3,7 @@ import { ByteWriter } from "../encoding/serial.ts";
 import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../entries/entry.ts";
 import { DamageError } from "../errors.ts";
 import type { ComparisonCounter } from "../keys/key_index.ts";
-import { prefetch } from "../memory/prefetch.ts";
+import { MOST_PREFETCHED_BYTES, prefetch, touch } from "../memory/prefetch.ts";
 import { BLOCK_TRAILER_BYTES, RESTART_BYTES } from "./block_builder.ts";
 import type { Frame } from "./frame.ts";
 
@@ -50,6 +50,8 @@ export class BlockReader {
    */
   seek(key: Uint8Array, length: number, counter: ComparisonCounter): boolean {
     const { bytes, headsEnd, valuesStart } = this;
+    const isLarge = headsEnd - this.headsStart > MOST_PREFETCHED_BYTES;
+    if (isLarge) this.prefetchRestarts(length);
     const secondHead = this.parse(this.head = this.headsStart);
     const matchedFirst = this.compare(key, length, 0, secondHead);
     counter.comparisons++;
@@ -73,7 +75,7 @@ export class BlockReader {
         matched = order;
       }
     }
-    prefetch(bytes, head, stop);
+    if (isLarge) prefetch(bytes, head, stop);
     for (; head < stop; steps++) {
       const next = this.parse(head);
       matched = this.compare(key, length, matched, next);
@@ -131,11 +133,21 @@ export class BlockReader {
     key.reserve(head - suffix);
     entry.keySource = key.bytes;
     entry.keyStart = 0;
+    entry.shared = shared;
     entry.keyEnd = key.length = copyBytes(this.bytes, suffix, head, key.bytes, shared);
   }
 
   malformed(): DamageError {
     return new DamageError(this.path, `the block at byte ${this.position} is malformed`);
+  }
+
+  /** Their offsets count from the end of the first head, whose key is taken to be like others. */
+  private prefetchRestarts(keyLength: number): void {
+    const { bytes, headsEnd } = this;
+    for (let restart = 0; restart < this.restarts; restart++) {
+      const offset = readUint16(bytes, headsEnd + restart * RESTART_BYTES);
+      touch(bytes, Math.min(this.headsStart + keyLength + offset, headsEnd));
+    }
   }
 
   private restartValue(restart: number): number {

@@ -19,7 +19,7 @@ import type { PieceSummary, SparseIndex } from "./sparse_index.ts";
 
 const ROW_BYTES = 8;
 /** A piece ends at this size, or once its filter would be about as large. */
-const PIECE_BYTES = 2 * KIB;
+const PIECE_BYTES = KIB;
 const PIECE_ENTRIES = 2048;
 /** However long its bounds, so that the top stays a small part of the index. */
 const LEAST_ROWS = 16;

@@ -15,6 +15,10 @@ export class Table {
   readonly format1: Format1Parts | undefined;
   /** That of the hash in its filters. */
   readonly hashSeed: number;
+  /** Where in their cache the filters are, and after them the pieces. */
+  readonly addresses: Float64Array;
+  /** How much of the end of a block the last search needed, which the next can fetch ahead. */
+  headsBytes = 0;
   /** Set by each use and cleared by eviction, which spares a table once. */
   used = true;
 
@@ -29,6 +33,7 @@ export class Table {
     this.path = files.path(id);
     if (readVersion(files, storeId, id) > 1) this.index = readTop(files, id, fileBytes);
     else ({ index: this.index, format1: this.format1 } = openFormat1(files, id, fileBytes));
+    this.addresses = new Float64Array(2 * this.index.pieceCount);
     // Format 1's hash had none.
     this.hashSeed = this.format1 === undefined ? storeId : 0;
   }

@@ -24,8 +24,12 @@ import { type BuiltPiece, PieceBuilder } from "./index_piece.ts";
 import { encodeTop } from "./sparse_index.ts";
 
 export const FOOTER_BYTES = 4 + FRAME_TRAILER_BYTES;
-/** A block ends before the entry that would take it past this. */
-const BLOCK_BYTES = 4 * KIB;
+/**
+ * A block should take about the first of these once stored, since a get reads all of it. One that
+ * compresses well may thus hold more, up to the second, and compresses better for that.
+ */
+const STORED_BLOCK_BYTES = 3 * KIB;
+const MOST_BLOCK_BYTES = 6 * KIB;
 const WRITE_BYTES = 256 * KIB;
 
 export interface TableSettings {
@@ -45,6 +49,8 @@ export class TableWriter {
   /** Of the keys of the piece that is being built. */
   private hashes: Uint32Array = new Uint32Array(KIB);
   private hashCount = 0;
+  /** The block ends before the entry that would take it past this. */
+  private blockBytes = STORED_BLOCK_BYTES;
   private entries = 0;
   private payloadBytes = 0;
   private writtenBytes = 0;
@@ -65,7 +71,7 @@ export class TableWriter {
     const { keySource, keyStart, keyEnd } = entry;
     const shared = block.sharedLength(entry);
     const bytes = 1 + keyEnd - keyStart + entry.valueEnd - entry.valueStart;
-    if (block.entries > 0 && block.bytes + bytes - shared > BLOCK_BYTES) {
+    if (block.entries > 0 && block.bytes + bytes - shared > this.blockBytes) {
       // The shortest key that parts the two blocks.
       this.finishBlock(keySource.subarray(keyStart, keyStart + shared + 1));
       if (this.piece.isFull) this.finishPiece();
@@ -116,6 +122,8 @@ export class TableWriter {
     const { start, entries, tombstones } = block;
     block.finish();
     const compressed = this.compressor?.compress(output.bytes.subarray(start, output.length));
+    const ratio = compressed === undefined ? 1 : (output.length - start) / compressed.length;
+    this.blockBytes = Math.min(STORED_BLOCK_BYTES * ratio, MOST_BLOCK_BYTES) | 0;
     if (compressed !== undefined) {
       output.length = start;
       output.raw(compressed);
