@@ -141,6 +141,7 @@ export class TableCache {
     this.tables.clear();
     free(this.pieces.bytes);
     this.blocks.free();
+    this.reader.reset();
     this.files.closeAll();
   }
 

@@ -4,6 +4,7 @@ import { ByteWriter } from "../encoding/serial.ts";
 import { type Cursor, EntryView } from "../entries/entry.ts";
 import type { KeyRange } from "../keys/key_range.ts";
 import { KIB } from "../limits.ts";
+import { free } from "../memory/buffers.ts";
 import { BlockReader } from "../sstable/block_reader.ts";
 import type { Frame } from "../sstable/frame.ts";
 import { FrameReader } from "../sstable/frame_reader.ts";
@@ -63,13 +64,12 @@ export class TableCursor implements Cursor {
   }
 
   close(): void {
-    const { workspace } = this;
-    const isSpared = !this.isClosed && spareWorkspaces.length < MOST_SPARE_WORKSPACES &&
-      workspace.memoryBytes <= MOST_SPARE_BYTES;
+    if (this.isClosed) return;
     this.isClosed = true;
-    if (!isSpared) return;
+    const { workspace } = this;
     workspace.frames.reset();
-    spareWorkspaces.push(workspace);
+    if (workspace.memoryBytes > MOST_SPARE_BYTES) free(workspace.copy.bytes);
+    else if (spareWorkspaces.length < MOST_SPARE_WORKSPACES) spareWorkspaces.push(workspace);
   }
 
   private previous(): boolean {

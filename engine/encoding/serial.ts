@@ -56,7 +56,9 @@ export class ByteWriter {
   }
 
   private grow(count: number): void {
-    const larger = new Uint8Array(Math.max(this.length + count, this.bytes.length * 2));
+    // An eighth to spare, so that a little more after one large item does not move it again.
+    const capacity = Math.max(Math.ceil((this.length + count) * 9 / 8), this.bytes.length * 2);
+    const larger = new Uint8Array(capacity);
     larger.set(this.view());
     this.bytes = larger;
   }
@@ -91,12 +93,13 @@ export class ByteReader {
     return count;
   }
 
+  /** A view into the bytes that are being read. */
   key(): Uint8Array {
     const length = this.count();
     // A bound may be the successor of the longest key. Any longer would pass for the end of keys.
     this.check(length <= MAX_KEY_BYTES + 1, "a key is too long");
     this.position += length;
-    return this.bytes.slice(this.position - length, this.position);
+    return this.bytes.subarray(this.position - length, this.position);
   }
 
   range(): KeyRange {

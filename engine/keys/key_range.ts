@@ -1,5 +1,6 @@
 import { MAX_KEY_BYTES } from "../limits.ts";
 import { compareKeys, EMPTY } from "../encoding/bytes.ts";
+import { Slab } from "../memory/slab.ts";
 
 /** The keys from `start`, inclusive, to `end`, exclusive. */
 export interface KeyRange {
@@ -33,11 +34,13 @@ export function successor(key: Uint8Array): Uint8Array {
   return next;
 }
 
+const ends = new Slab();
+
 export function prefixRange(prefix: Uint8Array): KeyRange {
   let length = prefix.length;
   while (length > 0 && prefix[length - 1] === 0xff) length--;
   if (length === 0) return { start: prefix, end: END_OF_KEYS };
-  const end = prefix.slice(0, length);
+  const end = ends.copy(prefix, 0, length);
   end[length - 1]++;
   return { start: prefix, end };
 }

@@ -79,7 +79,7 @@ export function decodeManifest(bytes: Uint8Array, path: string): Manifest {
   const reader: ByteReader = new ByteReader(bytes.subarray(FILE_HEADER_BYTES, end), path);
   const firstLog = reader.varint();
   const synced = { log: reader.varint(), bytes: reader.varint() };
-  const position = header.version > 1 ? reader.key() : EMPTY;
+  const position = header.version > 1 ? reader.key().slice() : EMPTY;
   reader.check(isFileNumber(firstLog), "its first log is impossible");
   const files = list(reader, readFile);
   const layout = new Layout(readZones(reader, new Map(files.map((file) => [file.id, file]))));
@@ -113,6 +113,11 @@ function list<T>(reader: ByteReader, readItem: (reader: ByteReader) => T): T[] {
   return Array.from({ length: reader.count() }, () => readItem(reader));
 }
 
+/** A copy: a view would take the whole manifest along with each job that goes to a Worker. */
+function readEnd(reader: ByteReader): Uint8Array {
+  return restoredEnd(reader.key().slice());
+}
+
 function isFileNumber(number: number): boolean {
   return number > 0 && number < 2 ** 32;
 }
@@ -120,7 +125,7 @@ function isFileNumber(number: number): boolean {
 function readFile(reader: ByteReader): FileInfo {
   const id = reader.varint(), bytes = reader.varint(), entries = reader.varint();
   const flags = reader.varint();
-  const range = reader.range();
+  const range = { start: reader.key().slice(), end: readEnd(reader) };
   const isPossible = isFileNumber(id) && bytes > FILE_HEADER_BYTES && bytes < 2 ** 32;
   reader.check(isPossible && !isEmpty(range), `its record of file ${id} is malformed`);
   return {
@@ -137,7 +142,7 @@ function readFile(reader: ByteReader): FileInfo {
 function readZones(reader: ByteReader, files: ReadonlyMap<number, FileInfo>): Zone[] {
   let start = EMPTY;
   const zones = list(reader, () => {
-    const range = { start, end: restoredEnd(reader.key()) };
+    const range = { start, end: readEnd(reader) };
     reader.check(!isEmpty(range), "its zones are out of order");
     start = range.end;
     const segments = list(reader, () => readSegment(reader, files));

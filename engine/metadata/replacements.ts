@@ -64,8 +64,11 @@ function oldestBytes(tables: TableCache, search: TableSearch, zone: Zone, key: U
   for (const { file } of zone.segments.toReversed()) {
     const table = tables.table(file);
     const piece = search.pieceOf(table, true);
-    if (piece < 0 || !search.find(table, piece, new EntryView())) continue;
-    return entryBytesAt(tables, file, key);
+    if (piece < 0) continue;
+    // A filter's word is good enough, and spares reading a block that may be huge.
+    const isHeld = tables.filter(table, piece).view().length > 0 ||
+      search.find(table, piece, new EntryView());
+    if (isHeld) return entryBytesAt(tables, file, key);
   }
   return 0;
 }

@@ -1,9 +1,10 @@
 import { EMPTY } from "../encoding/bytes.ts";
 import type { SegmentFiles } from "../io/segment_files.ts";
 import { KIB } from "../limits.ts";
+import { free } from "../memory/buffers.ts";
 import { Frame } from "./frame.ts";
 
-/** A larger buffer serves one read, and is not kept. */
+/** A larger buffer is kept only until `reset`. */
 const MOST_KEPT_BYTES = 256 * KIB;
 
 /** Reads frames from files into one buffer, where each lasts until the next is read. */
@@ -12,7 +13,6 @@ export class FrameReader {
   bytes: Uint8Array = EMPTY;
   private start = 0;
   private end = 0;
-  private kept: Uint8Array = EMPTY;
   private aheadStart = 0;
   private aheadEnd = 0;
 
@@ -29,7 +29,7 @@ export class FrameReader {
       this.aheadStart =
       this.aheadEnd =
         0;
-    this.bytes = this.kept;
+    if (this.bytes.length > MOST_KEPT_BYTES) this.replace(EMPTY);
   }
 
   /** Points `frame` at what lies between its position and `end` in file `id`. */
@@ -44,14 +44,16 @@ export class FrameReader {
 
   private load(files: SegmentFiles, id: number, start: number, end: number): void {
     const length = end - start;
-    if (length > this.kept.length && length <= MOST_KEPT_BYTES) {
-      this.kept = new Uint8Array(2 ** Math.ceil(Math.log2(length)));
-    }
-    this.bytes = length <= this.kept.length ? this.kept : new Uint8Array(length);
+    if (length > this.bytes.length) this.replace(new Uint8Array(2 ** Math.ceil(Math.log2(length))));
     this.start = this.end = 0;
     files.read(id, this.bytes.subarray(0, length), start);
     this.start = start;
     this.end = end;
+  }
+
+  private replace(bytes: Uint8Array): void {
+    free(this.bytes);
+    this.bytes = bytes;
   }
 }
 

@@ -15,6 +15,7 @@ import { encodeFileHeader } from "../io/file_header.ts";
 import { type File, writeFully } from "../io/file_system.ts";
 import { type KeyRange, span, successor } from "../keys/key_range.ts";
 import { KIB } from "../limits.ts";
+import { free } from "../memory/buffers.ts";
 import { BlockBuilder } from "./block_builder.ts";
 import { buildFilter } from "./bloom_filter.ts";
 import { BlockCompressor } from "./compression.ts";
@@ -101,6 +102,7 @@ export class TableWriter {
     }
     if (ranges.length === 0) return undefined;
     this.writeTail(deleted);
+    free(this.output.bytes);
     this.file.sync();
     const scale = this.writtenBytes / this.payloadBytes;
     return {

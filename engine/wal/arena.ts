@@ -29,7 +29,11 @@ export class Arena {
   reserve(count: number): void {
     const needed = this.length + count;
     if (needed <= this.bytes.length) return;
-    const wanted = Math.min(needed <= SMALL_BYTES ? needed * GROWTH : Infinity, this.fullBytes);
+    // One large write tells of more, the last of which will reach that far past the full size.
+    const wanted = Math.min(
+      needed <= SMALL_BYTES ? needed * GROWTH : Infinity,
+      this.fullBytes + count,
+    );
     const bytes = new Uint8Array(needed <= wanted ? wanted : needed + Math.ceil(this.length / 2));
     bytes.set(this.view());
     this.bytes = bytes;

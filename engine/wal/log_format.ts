@@ -15,6 +15,7 @@ import { type EntryView, EXPIRING_VALUE, EXPIRY_BYTES } from "../entries/entry.t
 import { checksum, placeSeed } from "../encoding/hash.ts";
 import type { DeletedRange } from "../keys/deleted_ranges.ts";
 import { restoredEnd } from "../keys/key_range.ts";
+import { Slab } from "../memory/slab.ts";
 import type { Data } from "../types.ts";
 
 export const RECORD_HEADER_BYTES = 8;
@@ -22,6 +23,8 @@ export const ENTRY_HEADER_BYTES = 8;
 export const MAX_ENTRY_OVERHEAD_BYTES = ENTRY_HEADER_BYTES + EXPIRY_BYTES;
 export const SYNC_MARK = 0xff;
 export const SYNC_MARK_RECORD_BYTES = RECORD_HEADER_BYTES + 9;
+
+const bounds = new Slab();
 
 /** Returns the offset after the entry. */
 export function writeEntry(
@@ -56,8 +59,9 @@ export function readEntry(bytes: Uint8Array, at: number, entry: EntryView): numb
 
 /** The range of the range tombstone `entry`, which lies at `position` in its log. */
 export function toDeletedRange(entry: EntryView, position: number): DeletedRange {
-  const end = restoredEnd(entry.valueSource.slice(entry.valueStart, entry.valueEnd));
-  return { start: entry.copyKey(), end, position };
+  const start = bounds.copy(entry.keySource, entry.keyStart, entry.keyEnd);
+  const end = restoredEnd(bounds.copy(entry.valueSource, entry.valueStart, entry.valueEnd));
+  return { start, end, position };
 }
 
 export function keyEndOf(bytes: Uint8Array, at: number): number {
