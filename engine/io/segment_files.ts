@@ -5,7 +5,8 @@ import { fileName, filePath } from "./file_names.ts";
 import { type File, type FileSystem, readFully } from "./file_system.ts";
 import { ReadGauge } from "./read_gauge.ts";
 
-const MAX_OPEN_FILES = 256;
+/** Enough for 30 GB. Opening a file again costs several reads. */
+const MAX_OPEN_FILES = 1000;
 
 interface Handle {
   readonly file: File;
@@ -32,6 +33,7 @@ export class SegmentFiles {
   private readonly handles = new Map<number, Handle>();
   private readonly gauge = new ReadGauge();
   private readonly asyncReads: AsyncReads;
+  private mostOpen = MAX_OPEN_FILES;
   private spans = NO_SPANS;
   private defers = false;
 
@@ -136,7 +138,7 @@ export class SegmentFiles {
   }
 
   private open(id: number): Handle {
-    if (this.handles.size >= MAX_OPEN_FILES) this.closeIdlest();
+    if (this.handles.size >= this.mostOpen) this.closeIdlest();
     const path = this.path(id);
     try {
       const handle = { file: this.fileSystem.open(path, "read"), path, used: true };
@@ -144,6 +146,8 @@ export class SegmentFiles {
       return handle;
     } catch (error) {
       if (isOutOfDescriptors(error) && this.handles.size > 0) {
+        // The host needs descriptors too.
+        this.mostOpen = Math.ceil(this.handles.size / 2);
         this.closeAll();
         return this.open(id);
       }
