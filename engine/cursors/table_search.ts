@@ -1,6 +1,7 @@
 import type { TableCache } from "../cache/table_cache.ts";
 import { hashKey } from "../encoding/hash.ts";
 import type { EntryView } from "../entries/entry.ts";
+import { type KeyRange, sharedPrefixLength } from "../keys/key_range.ts";
 import { LINE_BYTES, MOST_PREFETCHED_BYTES, prefetch } from "../memory/prefetch.ts";
 import { BlockReader } from "../sstable/block_reader.ts";
 import { mayContain } from "../sstable/bloom_filter.ts";
@@ -25,10 +26,11 @@ export class TableSearch {
     this.format1Hash = undefined;
   }
 
-  /** The piece of the table that may have the key, or -1. */
-  pieceOf(table: Table, usesFilter: boolean): number {
+  /** The piece that may have the key, or -1. Give the file's `range` if that holds the key. */
+  pieceOf(table: Table, usesFilter: boolean, range?: KeyRange): number {
     const { tables, key, length } = this;
-    const piece = table.index.pieceFor(key, length, tables.counters);
+    const known = range && (table.prefixLength ??= sharedPrefixLength(range));
+    const piece = table.index.pieceFor(key, length, tables.counters, known);
     if (piece === table.index.pieceCount) return -1;
     if (!usesFilter) return piece;
     const { bytes, start, end } = tables.filter(table, piece);

@@ -46,17 +46,22 @@ export class KeyIndex {
     return this.bytes.subarray(this.offsets[index], this.offsets[index + 1]);
   }
 
-  /** How many keys sort before `key[start, end)`, counting an equal one if `orEqual`. */
+  /**
+   * How many keys sort before `key[start, end)`, counting an equal one if `orEqual`. It is `known`
+   * to have so many first bytes in common with them all.
+   */
   rank(
     key: Uint8Array,
     start: number,
     end: number,
     orEqual: boolean,
     counter: ComparisonCounter,
+    known = 0,
   ): number {
     const { bytes, offsets, digests, prefixLength, count } = this;
     const prefixEnd = Math.min(end, start + prefixLength);
-    const side = compareBytes(key, start, prefixEnd, bytes, 0, prefixLength);
+    known = Math.min(known, prefixLength);
+    const side = compareBytes(key, start + known, prefixEnd, bytes, known, prefixLength);
     counter.comparisons++;
     if (side !== 0 || count === 0) return side > 0 ? count : 0;
     const wanted = digest(key, prefixEnd, end);

@@ -76,7 +76,7 @@ export class PointLookup {
     const { tables, search, entry } = this;
     const { fileReads } = tables;
     const table = tables.table(file);
-    const piece = search.pieceOf(table, filters);
+    const piece = search.pieceOf(table, filters, file.range);
     const isFound = piece >= 0 && search.find(table, piece, entry);
     if (piece >= 0) this.probes++;
     if (tables.fileReads !== fileReads) this.effort = "fileRead";

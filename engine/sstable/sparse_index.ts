@@ -66,8 +66,8 @@ export class SparseIndex {
   }
 
   /** The only piece that can have `key[0, length)`; `pieceCount` if it is past them all. */
-  pieceFor(key: Uint8Array, length: number, counter: ComparisonCounter): number {
-    return this.bounds.rank(key, 0, length, true, counter);
+  pieceFor(key: Uint8Array, length: number, counter: ComparisonCounter, known = 0): number {
+    return this.bounds.rank(key, 0, length, true, counter, known);
   }
 }
 

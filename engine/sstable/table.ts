@@ -19,6 +19,8 @@ export class Table {
   readonly addresses: Float64Array;
   /** How much of the end of a block the last search needed, which the next can fetch ahead. */
   headsBytes = 0;
+  /** How many first bytes all the keys in the file's range have in common, once a get has asked. */
+  prefixLength: number | undefined;
   /** Set by each use and cleared by eviction, which spares a table once. */
   used = true;
 
