@@ -6,6 +6,12 @@ import type { Home } from "../io/home.ts";
 import type { Arena } from "./arena.ts";
 import { sealRecord, SYNC_MARK_RECORD_BYTES, writeSyncMark } from "./log_format.ts";
 
+/**
+ * The writers that one sync releases come back with their next writes a few microtasks apart. A sync
+ * that began with the first of them would split them into two groups that take turns.
+ */
+const GATHERING_TICKS = 24;
+
 /** A place in the sequence of logs. */
 export interface LogPosition {
   readonly log: number;
@@ -109,7 +115,8 @@ export class LogWriter {
   sync(): Promise<void> {
     if (!this.dirty) return this.runningSync;
     // A sync that is already running may miss this write, so it joins the one after.
-    const start = (): Promise<void> => {
+    const start = async (): Promise<void> => {
+      for (let tick = 0; tick < GATHERING_TICKS; tick++) await undefined;
       this.nextSync = undefined;
       return this.runningSync = this.syncNow();
     };

@@ -11,8 +11,6 @@ const DELAY_MS_PER_BYTE = 2e-6;
 const LEAST_SLEEP_MS = 1;
 const MOST_SLEEP_MS = 100;
 const MAX_BLOCK_MS = 30_000;
-/** How long a write can go unnoticed into a directory that has been moved or removed. */
-const HOME_CHECK_MS = 1;
 
 /**
  * Holds writers back when background work falls behind. A write always takes effect when it is
@@ -28,10 +26,11 @@ export class Throttle {
   /** Throws unless a write may go ahead. */
   admit(): void {
     const { scheduler, state: { memtables, clock, fileSystem } } = this;
-    const monotonicMs = clock.monotonicMs();
-    if (monotonicMs - this.homeCheckedAtMs >= HOME_CHECK_MS) {
+    // Once in each millisecond. The wall clock will do for that, and is the cheaper to read.
+    const nowMs = clock.nowMs();
+    if (nowMs !== this.homeCheckedAtMs) {
       fileSystem.check();
-      this.homeCheckedAtMs = monotonicMs;
+      this.homeCheckedAtMs = nowMs;
     }
     if (scheduler.failure !== undefined) throw scheduler.failure;
     if (memtables.fill < 1) return;

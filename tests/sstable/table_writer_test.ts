@@ -18,7 +18,7 @@ function blocksWith(values, settings = {}) {
   }));
 }
 
-Deno.test("a block ends at 4 KiB, and a larger value is alone", () => {
+Deno.test("a block that does not compress ends at 3 KiB, and a larger value is alone", () => {
   const blocks = blocksWith([1500, 1500, 1500, 1500, 10, 50_000, 10].map(noise));
   assertEquals(blocks.map(({ entries }) => entries), [2, 3, 1, 1]);
 });
