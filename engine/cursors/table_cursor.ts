@@ -58,7 +58,7 @@ export class TableCursor implements Cursor {
     while (this.low >= this.high) if (!this.openNextBlock()) return false;
     this.block.next(this.entry);
     // After a seek, the entry before it in the block is not the one that came last.
-    if (isFirstOfBlock) this.entry.shared = 0;
+    this.entry.shared = isFirstOfBlock ? 0 : this.block.shared;
     this.low = this.block.head;
     return true;
   }
@@ -92,7 +92,6 @@ export class TableCursor implements Cursor {
       const entry = entries[this.waiting] ??= new EntryView();
       block.next(entry);
       if (!isWanted) continue;
-      entry.shared = 0;
       entry.keyStart = keys.length;
       keys.raw(entry.keySource, 0, entry.keyEnd);
       entry.keySource = keys.bytes;

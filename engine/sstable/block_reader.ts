@@ -24,7 +24,7 @@ export class BlockReader {
   readonly key: ByteWriter = new ByteWriter(64);
   private restarts = 0;
   // The head that was parsed last. Its suffix ends where the next head begins.
-  private shared = 0;
+  shared = 0;
   private tag = 0;
   private suffix = 0;
   // Where the block is stored, for errors.
@@ -133,7 +133,6 @@ export class BlockReader {
     key.reserve(head - suffix);
     entry.keySource = key.bytes;
     entry.keyStart = 0;
-    entry.shared = shared;
     entry.keyEnd = key.length = copyBytes(this.bytes, suffix, head, key.bytes, shared);
   }
 

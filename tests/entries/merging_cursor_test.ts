@@ -41,7 +41,7 @@ for (const reverse of [false, true]) {
   });
 }
 
-Deno.test("keys that digests cannot tell apart are merged in order all the same", () => {
+Deno.test("keys with much in common are merged in order, however much of that their sources tell", () => {
   const random = new SeededRandom(2);
   const range = prefixRange(Uint8Array.of(7, 7));
   const keys = awkwardKeys(2, 400, [7, 7]).sort(byBytes);
@@ -50,6 +50,8 @@ Deno.test("keys that digests cannot tell apart are merged in order all the same"
     const [left, entry] = [[...own], new EntryView()];
     const next = () => {
       const bytes = left.shift();
+      const most = bytes?.findIndex((byte, i) => byte !== entry.keySource[i]) ?? 0;
+      entry.shared = random.below(Math.max(0, most) + 1);
       return bytes !== undefined &&
         !!Object.assign(entry, { keySource: bytes, keyEnd: bytes.length });
     };

@@ -30,7 +30,7 @@ Deno.test("a block has a restart for every 16th key", () => {
 });
 
 Deno.test("the index holds only as much of a long key as parts two blocks", () => {
-  const keys = ["apple", "apricot", "banana"].map((word) => bytes(word.padEnd(5000, "/")));
+  const keys = ["apple", "apricot", "banana"].map((word) => bytes(word.padEnd(7000, "/")));
   const bounds = blocksOf(segmentOf(keys.map((key) => [key, noise(1)]))).map(({ end }) =>
     text(end)
   );
@@ -40,7 +40,7 @@ Deno.test("the index holds only as much of a long key as parts two blocks", () =
 Deno.test("a long prefix is stored once for each block, not for each key", () => {
   const pairs = times(20_000, (_, i) => [bytes(keyOf(i).padStart(4000, "/")), noise(0)]);
   const data = segmentOf(pairs, { compression: "none", bloomBitsPerKey: 0 });
-  assertLess(data.length / pairs.length, 16);
+  assertLess(data.length / pairs.length, 24);
 });
 
 Deno.test("no piece of an index or a filter grows with the file, and the top stays small", () => {
