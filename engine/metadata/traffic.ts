@@ -53,6 +53,9 @@ export class Traffic {
         sum.reads[i] += part.reads[i] * scale;
         sum.writtenBytes[i] += part.writtenBytes[i] * scale;
       }
+      for (const count of Object.keys(part.recent) as (keyof Activity)[]) {
+        sum.recent[count] += part.recent[count] * scale;
+      }
       sum.regretNs += part.regretNs * scale;
       sum.overlapNs += part.overlapNs * scale;
       sum.deadNs += part.deadNs * scale;
