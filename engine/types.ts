@@ -19,7 +19,7 @@ export interface Options {
   memtableEntries?: number;
   /** Size of the block cache; 0 turns it off. Default 64 MiB. */
   cacheBytes?: number;
-  /** Most memory spent on sparse indexes and Bloom filters. Default 128 MiB. */
+  /** Memory for sparse indexes and Bloom filters. Their tops may take 8 MiB more. Default 128 MiB. */
   indexCacheBytes?: number;
   /** Bloom filter bits for each key of a new segment; 0 turns filters off. Default 10. */
   bloomBitsPerKey?: number;
