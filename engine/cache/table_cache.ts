@@ -64,7 +64,7 @@ export class TableCache {
     this.storeId = storeId;
     this.tables = new Tables(files, storeId, {
       topBytes: Math.max(topBytes, LEAST_TOPS_BYTES),
-      format1Bytes: indexCacheBytes,
+      wholeBytes: indexCacheBytes,
     });
     this.pieces = new Ring(Math.min(indexCacheBytes - topBytes, MOST_PIECES_BYTES));
     this.blocks = new FrameCache(cacheBytes);

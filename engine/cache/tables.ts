@@ -1,11 +1,18 @@
 import type { SegmentFiles } from "../io/segment_files.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
+import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
 import { Table } from "../sstable/table.ts";
 
-/** The tables that are in memory: their tops within one budget, and format 1's parts in another. */
+/** More than a zone can have. One read needs them all, and must not push out its own. */
+const LEAST_TABLES = 40;
+
+/**
+ * The tables that are in memory. Their tops are within one budget. What is large and can only be
+ * read whole is within another: range tombstones, and the indexes and filters of format 1.
+ */
 export class Tables {
   private topBytes = 0;
-  private format1Bytes = 0;
+  private wholeBytes = 0;
   private readonly byId = new Map<number, Table>();
   /** Gives each table numbers of its own for its frames. */
   private nextCacheKey = 0;
@@ -13,11 +20,11 @@ export class Tables {
   constructor(
     private readonly files: SegmentFiles,
     private readonly storeId: number,
-    private readonly most: { readonly topBytes: number; readonly format1Bytes: number },
+    private readonly most: { readonly topBytes: number; readonly wholeBytes: number },
   ) {}
 
   get memoryBytes(): number {
-    return this.topBytes + this.format1Bytes;
+    return this.topBytes + this.wholeBytes;
   }
 
   get(file: Pick<FileInfo, "id" | "bytes">): Table {
@@ -44,9 +51,9 @@ export class Tables {
     // Second chance: a table used since it was last passed goes to the back of the map.
     for (const [otherId, other] of byId) {
       const areTopsOver = this.topBytes > most.topBytes;
-      const isFormat1Over = this.format1Bytes > most.format1Bytes;
-      if (!areTopsOver && !isFormat1Over) break;
-      if (!(other.format1 === undefined ? areTopsOver : isFormat1Over)) continue;
+      const areWholesOver = this.wholeBytes > most.wholeBytes;
+      if ((!areTopsOver && !areWholesOver) || byId.size < LEAST_TABLES) break;
+      if (!areTopsOver && wholeBytesOf(other) === 0) continue;
       if (!other.used) {
         this.unload(otherId);
         continue;
@@ -59,8 +66,12 @@ export class Tables {
     return table;
   }
 
-  private account({ index, addresses, format1 }: Table, sign: number): void {
-    if (format1 === undefined) this.topBytes += sign * (index.memoryBytes + addresses.byteLength);
-    else this.format1Bytes += sign * (index.memoryBytes + format1.memoryBytes);
+  private account(table: Table, sign: number): void {
+    this.topBytes += sign * (table.index.memoryBytes + table.addresses.byteLength);
+    this.wholeBytes += sign * wholeBytesOf(table);
   }
+}
+
+function wholeBytesOf({ index, format1 }: Table): number {
+  return index.deleted.ranges.length * RANGE_TOMBSTONE_BYTES + (format1?.memoryBytes ?? 0);
 }

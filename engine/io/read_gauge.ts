@@ -1,5 +1,9 @@
+import { KIB } from "../limits.ts";
+
 /** Above this, overlapping reads gains more than a trip through the event loop costs. */
 const SLOW_MS = 0.15;
+/** A longer read counts as several, since even copying it takes time. */
+const READ_BYTES = 64 * KIB;
 const WEIGHT = 1 / 8;
 /** So that one pause of the thread does not pass for a slow disk. */
 const MOST_SAMPLE_MS = 1;
@@ -24,8 +28,9 @@ export class ReadGauge {
     return this.meanMs > SLOW_MS && monotonicMs < this.probeAtMs;
   }
 
-  observe(startMs: number, endMs: number): void {
-    this.meanMs += (Math.min(endMs - startMs, MOST_SAMPLE_MS) - this.meanMs) * WEIGHT;
+  observe(startMs: number, endMs: number, bytes: number): void {
+    const sampleMs = (endMs - startMs) / Math.max(1, bytes / READ_BYTES);
+    this.meanMs += (Math.min(sampleMs, MOST_SAMPLE_MS) - this.meanMs) * WEIGHT;
     this.probeAtMs = startMs + (endMs - startMs) / PROBING_SHARE;
   }
 }

@@ -33,6 +33,7 @@ export class SegmentFiles {
   private readonly handles = new Map<number, Handle>();
   private readonly gauge = new ReadGauge();
   private readonly asyncReads: AsyncReads;
+  private readonly fetching = new Map<string, Promise<Span | undefined>>();
   private mostOpen = MAX_OPEN_FILES;
   private spans = NO_SPANS;
   private defers = false;
@@ -63,7 +64,7 @@ export class SegmentFiles {
     } catch (error) {
       throw ioError(`read "${this.path(id)}"`, error);
     }
-    if (isTimed) gauge.observe(startMs, clock.monotonicMs());
+    if (isTimed) gauge.observe(startMs, clock.monotonicMs(), buffer.length);
   }
 
   /** Runs `action`, whose reads are served from `spans` where they can be. */
@@ -91,10 +92,19 @@ export class SegmentFiles {
     }
   }
 
-  /** Makes a read off the thread. Resolves to `undefined` if that fails: `read` will say why. */
-  async fetch({ id, position, length }: DeferredRead): Promise<Span | undefined> {
-    const bytes = await this.asyncReads.read(this.path(id), position, length);
-    return bytes && { id, position, bytes };
+  /**
+   * Makes a read off the thread, once for all who want it meanwhile. Resolves to `undefined` if that
+   * fails: `read` will say why.
+   */
+  fetch({ id, position, length }: DeferredRead): Promise<Span | undefined> {
+    const name = `${id} ${position} ${length}`;
+    const fetching = this.fetching.get(name) ??
+      this.asyncReads.read(this.path(id), position, length).then((bytes) => {
+        this.fetching.delete(name);
+        return bytes && { id, position, bytes };
+      });
+    this.fetching.set(name, fetching);
+    return fetching;
   }
 
   size(id: number): number {

@@ -2,8 +2,10 @@ import { DeferredRead, type Span } from "../io/segment_files.ts";
 import type { View } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 
-/** More than a get can need in the deepest zone. A cursor needs only the last few. */
+/** A get starts afresh each time, and may need all that it has read, in the deepest zone. */
 const MOST_SPANS = 256;
+/** A cursor goes on from where it stopped, and needs at most the parts that open one file. */
+export const CURSOR_SPANS = 4;
 
 /**
  * Finishes the asynchronous reads that could not be finished within their call. They go on in the
@@ -29,14 +31,14 @@ export class Patience {
   }
 
   /** Makes the read at which `action` stopped, and runs that again until it lacks nothing. */
-  finish<T>(view: View, read: DeferredRead, action: () => T): Promise<T> {
+  finish<T>(view: View, read: DeferredRead, action: () => T, mostSpans = MOST_SPANS): Promise<T> {
     const { files } = this.state.tables;
     return this.hold(view, async () => {
       const spans: Span[] = [];
       for (;;) {
         const span = await files.fetch(read);
         if (span === undefined) return files.withSpans(spans, action);
-        if (spans.push(span) > MOST_SPANS) spans.shift();
+        if (spans.push(span) > mostSpans) spans.shift();
         const outcome = files.attempt(spans, action);
         if (!(outcome instanceof DeferredRead)) return outcome;
         read = outcome;

@@ -1,11 +1,12 @@
 import { type Cursor, EXPIRING_VALUE } from "../entries/entry.ts";
+import { closedError } from "../errors.ts";
 import { DeferredRead, NO_SPANS } from "../io/segment_files.ts";
 import type { Slab } from "../memory/slab.ts";
 import type { Pin } from "../metadata/pins.ts";
-import { checkOpen, type StoreState } from "../metadata/store_state.ts";
+import type { StoreState } from "../metadata/store_state.ts";
 import { type Pacer, QUICK } from "../pacer.ts";
 import type { Entry, Scan, SyncScan } from "../types.ts";
-import type { Patience } from "./patience.ts";
+import { CURSOR_SPANS, type Patience } from "./patience.ts";
 
 type Step = IteratorResult<Entry, undefined>;
 
@@ -29,19 +30,19 @@ export class EntryIterator implements SyncScan {
   }
 
   next(): Step {
-    this.context.pacer.count(1);
+    this.beginStep();
     return this.take(this.step());
   }
 
   /** Moves the cursor on without copying anything, or waiting on the thread for a slow disk. */
   stepPatiently(): boolean | Promise<boolean> {
-    const { state, pacer, patience } = this.context;
-    pacer.count(1);
+    const { state, patience } = this.context;
+    this.beginStep();
     const step = (): boolean => this.step();
     const outcome = state.tables.files.attempt(NO_SPANS, step);
     return typeof outcome === "boolean"
       ? outcome
-      : patience.finish(this.open!.pin.view, outcome, step);
+      : patience.finish(this.open!.pin.view, outcome, step, CURSOR_SPANS);
   }
 
   /** The result of a step that has just been made. */
@@ -77,10 +78,19 @@ export class EntryIterator implements SyncScan {
     this.return();
   }
 
+  /** A step that has begun before `close` is finished, however long the disk takes. */
+  private beginStep(): void {
+    const { state, pacer } = this.context;
+    if (this.open !== undefined && state.isClosed) {
+      this.return();
+      throw closedError(state.directory);
+    }
+    pacer.count(1);
+  }
+
   private step(): boolean {
     if (this.open === undefined) return false;
     try {
-      checkOpen(this.context.state);
       if (this.open.cursor.next()) return true;
     } catch (error) {
       if (!(error instanceof DeferredRead)) this.return();

@@ -60,9 +60,9 @@ export class SparseIndex {
     this.tombstones = totals("tombstones", 0);
   }
 
+  /** Less its range tombstones. */
   get memoryBytes(): number {
-    return OVERHEAD_BYTES + this.bounds.memoryBytes + SIZES.length * this.entries.byteLength +
-      this.deleted.ranges.length * RANGE_TOMBSTONE_BYTES;
+    return OVERHEAD_BYTES + this.bounds.memoryBytes + SIZES.length * this.entries.byteLength;
   }
 
   /** The only piece that can have `key[0, length)`; `pieceCount` if it is past them all. */

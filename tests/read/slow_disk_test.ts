@@ -59,11 +59,33 @@ Deno.test("count and approximateSize leave a slow disk to other threads", async 
 });
 
 Deno.test("reads overlap, up to a bound, and each get is counted once", async () => {
-  for (const read of [READS["concurrent gets"], READS.getMany]) {
+  const keys = KEYS.map((_, i) => KEYS[i * 1009 % COUNT]);
+  for (
+    const read of [(db) => Promise.all(keys.map((key) => db.get(key))), (db) => db.getMany(keys)]
+  ) {
     await using store = await coldStore();
     await read(store.db);
-    assertEquals([store.disk.mostInFlight, store.db.stats().totals.gets], [32, COUNT]);
+    assertGreater(store.disk.mostInFlight, 20);
+    assertLess(store.disk.mostInFlight, 33);
+    assertEquals(store.db.stats().totals.gets, COUNT);
   }
+});
+
+Deno.test("concurrent gets that need the same bytes share one read", async () => {
+  await using store = await coldStore();
+  await Promise.all(Array.from({ length: 500 }, () => store.db.get(KEYS[0])));
+  assertLess(store.disk.asyncReads, 20);
+});
+
+Deno.test("a long read that takes long is no sign of a slow disk", async () => {
+  await using store = await slowStore({ compression: "none" });
+  for (const key of KEYS.slice(0, 20)) await store.db.put(key, new Uint8Array(2 ** 20));
+  await store.db.flush();
+  store.disk.readMs = 0;
+  await store.reopen().then((db) => db.get(KEYS[0]));
+  store.disk.readMs = 1;
+  for (const key of KEYS.slice(1, 20)) await store.db.get(key);
+  assertEquals(store.disk.asyncReads, 0);
 });
 
 Deno.test("a read that waits for the disk sees the store as it was at its call", async () => {
@@ -82,11 +104,12 @@ Deno.test("a read that waits for the disk sees the store as it was at its call",
   assertEquals([count, text(first.value.key)], [COUNT, KEYS[0]]);
 });
 
-Deno.test("close lets the gets that were called before it finish", async () => {
+Deno.test("close lets the reads that were called before it finish", async () => {
   await using store = await coldStore();
   const reads = Promise.all([READS["concurrent gets"](store.db), READS.getMany(store.db)]);
+  const step = store.db.scan().next();
   await store.db.close();
-  assertEquals(store.disk.openFiles, 0);
+  assertEquals([store.disk.openFiles, text((await step).value.key)], [0, KEYS[0]]);
   assertEquals(await reads, [KEYS.map(valueOf), KEYS.map(valueOf)]);
 });
 
@@ -115,7 +138,7 @@ Deno.test("a fast disk is read on the thread, also one that has been slow", asyn
   clock.advance(50);
   for (const key of KEYS.slice(0, 100)) await db.get(key);
   const { asyncReads } = disk;
-  assertGreater(asyncReads, COUNT);
+  assertGreater(asyncReads, 100);
   await READS.getMany(db);
   assertEquals([keysOf(await Array.fromAsync(db.scan())), disk.asyncReads], [KEYS, asyncReads]);
 });
