@@ -6,14 +6,17 @@ import type { File, FileSystem, Lock, OpenMode } from "./file_system.ts";
 /** A store's directory: its path, and what that named when the store was opened. Plain data. */
 export interface Address {
   readonly directory: string;
+  readonly isWriter: boolean;
   readonly identity: string;
 }
 
 /** Call this with the lock held. */
-export function addressOf(fileSystem: FileSystem, directory: string): Address {
-  // A removed directory's number may be given to the next. That of the open lock file cannot.
-  const parts = [directory, join(directory, LOCK_NAME)].map((path) => fileSystem.identify(path));
-  return { directory, identity: parts.join(" ") };
+export function addressOf(fileSystem: FileSystem, directory: string, isWriter = true): Address {
+  // A removed directory's number may be given to the next. That of the open lock file cannot, but
+  // a reader need not have one.
+  const paths = isWriter ? [directory, join(directory, LOCK_NAME)] : [directory];
+  const identity = paths.map((path) => fileSystem.identify(path)).join(" ");
+  return { directory, isWriter, identity };
 }
 
 /**
@@ -29,9 +32,9 @@ export class Home implements FileSystem {
 
   /** Throws unless the path still names the store's directory. */
   check(): void {
-    const { directory, identity } = this.address;
+    const { directory, isWriter, identity } = this.address;
     try {
-      if (!this.failure && addressOf(this.inner, directory).identity === identity) return;
+      if (!this.failure && addressOf(this.inner, directory, isWriter).identity === identity) return;
     } catch (error) {
       throw ioError(`find "${directory}"`, error);
     }

@@ -14,7 +14,7 @@ const ARENA_SLACK_BYTES = 4 * MIB;
 const OVERFILL_BYTES = 8 * MIB;
 const OVERFILL_RANGES = 3 * MAX_DELETED_RANGES;
 /** Logs up to this size replay in a few milliseconds, and do not deserve a file of their own. */
-const SHORT_LOG = { bytes: MIB, entries: 8192 };
+const SHORT_LOG = { bytes: MIB, entries: 2048, ranges: 256 };
 
 export interface MemtableLimits {
   readonly memtableBytes: number;
@@ -62,8 +62,13 @@ export class MemtableQueue {
 
   /** Whether there is too little to be worth a flush that nothing else calls for. */
   get isShort(): boolean {
-    const entries = this.views.reduce((sum, view) => sum + view.memtable.entryCount, 0);
-    return this.bytes <= SHORT_LOG.bytes && entries <= SHORT_LOG.entries;
+    let entries = 0, ranges = 0;
+    for (const { memtable, deleted } of this.views) {
+      entries += memtable.entryCount;
+      ranges += deleted.ranges.length;
+    }
+    return this.bytes <= SHORT_LOG.bytes && entries <= SHORT_LOG.entries &&
+      ranges <= SHORT_LOG.ranges;
   }
 
   get isOverfull(): boolean {

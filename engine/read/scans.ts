@@ -1,4 +1,4 @@
-import { type Cursor, EXPIRING_VALUE } from "../entries/entry.ts";
+import { EXPIRING_VALUE } from "../entries/entry.ts";
 import { closedError } from "../errors.ts";
 import { DeferredRead, NO_SPANS } from "../io/segment_files.ts";
 import type { Slab } from "../memory/slab.ts";
@@ -7,6 +7,7 @@ import type { StoreState } from "../metadata/store_state.ts";
 import { type Pacer, QUICK } from "../pacer.ts";
 import type { Entry, Scan, SyncScan } from "../types.ts";
 import { CURSOR_SPANS, type Patience } from "./patience.ts";
+import { DEAD_RUN_ENTRIES, type ViewCursor } from "./view_cursor.ts";
 
 type Step = IteratorResult<Entry, undefined>;
 
@@ -22,7 +23,7 @@ export class EntryIterator implements SyncScan {
     private readonly context: Context,
     private readonly results: Slab,
     /** Both are let go of when the scan ends, since the caller may keep the iterator for long. */
-    private open: { readonly cursor: Cursor; readonly pin: Pin } | undefined,
+    private open: { readonly cursor: ViewCursor; readonly pin: Pin } | undefined,
     private remaining: number,
     private readonly keysOnly: boolean,
   ) {
@@ -31,18 +32,32 @@ export class EntryIterator implements SyncScan {
 
   next(): Step {
     this.beginStep();
-    return this.take(this.step());
+    let hasEntry = this.step();
+    while (hasEntry === undefined) hasEntry = this.step();
+    return this.take(hasEntry);
   }
 
-  /** Moves the cursor on without copying anything, or waiting on the thread for a slow disk. */
+  /** Moves the cursor on without copying anything, or keeping the thread for long. */
   stepPatiently(): boolean | Promise<boolean> {
-    const { state, patience } = this.context;
+    const { state: { tables }, pacer, patience } = this.context;
     this.beginStep();
-    const step = (): boolean => this.step();
-    const outcome = state.tables.files.attempt(NO_SPANS, step);
-    return typeof outcome === "boolean"
-      ? outcome
-      : patience.finish(this.open!.pin.view, outcome, step, CURSOR_SPANS);
+    const step = (): boolean | undefined => this.step();
+    const first = tables.files.attempt(NO_SPANS, step);
+    if (typeof first === "boolean") return first;
+    const { view } = this.open!.pin;
+    return patience.hold(view, async () => {
+      for (
+        let outcome = first as typeof first | boolean;;
+        outcome = tables.files.attempt(NO_SPANS, step)
+      ) {
+        if (outcome instanceof DeferredRead) {
+          outcome = await patience.finish(view, outcome, step, CURSOR_SPANS);
+        }
+        if (outcome !== undefined) return outcome;
+        pacer.count(DEAD_RUN_ENTRIES);
+        await pacer.turn;
+      }
+    });
   }
 
   /** The result of a step that has just been made. */
@@ -88,10 +103,11 @@ export class EntryIterator implements SyncScan {
     pacer.count(1);
   }
 
-  private step(): boolean {
+  private step(): boolean | undefined {
     if (this.open === undefined) return false;
     try {
-      if (this.open.cursor.next()) return true;
+      const hasEntry = this.open.cursor.next();
+      if (hasEntry !== false) return hasEntry;
     } catch (error) {
       if (!(error instanceof DeferredRead)) this.return();
       throw error;

@@ -12,6 +12,8 @@ import type { Stopwatch } from "./stopwatch.ts";
 /** Steering around a range tombstone takes as long as stepping over this many dead entries. */
 const RANGE_TOMBSTONE_ENTRIES = 10;
 
+export const DEAD_RUN_ENTRIES = 1024;
+
 /** What it takes to reach the first entry of a zone. */
 interface Entering {
   readonly files: number;
@@ -20,7 +22,7 @@ interface Entering {
 }
 
 /** Walks the live entries of a view, opening one zone at a time. */
-export class ViewCursor implements Cursor {
+export class ViewCursor {
   entry: EntryView = new EntryView();
   private zone: Zone | undefined;
   private merged: MergingCursor | undefined;
@@ -43,8 +45,11 @@ export class ViewCursor implements Cursor {
       : layout.zoneOf(range.start, 0, range.start.length, state.totals);
   }
 
-  next(): boolean {
-    while ((this.entering === undefined && this.merged?.next()) || this.enterNextZone()) {
+  /** Returns `undefined` after a run of dead entries, so that its caller can pause. Ask again. */
+  next(): boolean | undefined {
+    for (let dead = 0; dead < DEAD_RUN_ENTRIES; dead++) {
+      const hasEntry = (this.entering === undefined && this.merged?.next()) || this.enterNextZone();
+      if (!hasEntry) return false;
       const { entry, source } = this.merged!;
       if (entry.isLive(this.view.nowMs)) {
         this.entry = entry;
@@ -53,7 +58,7 @@ export class ViewCursor implements Cursor {
       if (source < this.owners.length) this.owners[source].deadSkipped++;
       else if (this.isCurrent) this.zone!.traffic.recent.deadEntries++;
     }
-    return false;
+    return undefined;
   }
 
   close(): void {

@@ -45,7 +45,7 @@ export function recover(
   }
   const lock = lockDirectory(system, directory, isWriter);
   try {
-    const fileSystem = new Home(system, addressOf(system, directory));
+    const fileSystem = new Home(system, addressOf(system, directory, isWriter));
     if (!holdsStore(fileSystem, directory, list())) {
       if (!isWriter) throw noStoreError(directory);
       createStore(fileSystem, directory);

@@ -1,3 +1,4 @@
+import { invariant } from "../errors.ts";
 import { filePath } from "../io/file_names.ts";
 import { encodeManifest } from "../metadata/manifest.ts";
 import type { StoreState } from "../metadata/store_state.ts";
@@ -37,6 +38,7 @@ export class Committer {
 
   /** The last commit, on this thread. `recordsLog` asks for one just to say how long the log is. */
   finish(recordsLog: boolean): Failure | undefined {
+    invariant(!this.slot.isRunning, "no other commit runs beside the last");
     const commit = this.prepare(recordsLog);
     return commit && runJob(commit.job, this.state.fileSystem, this.state.clock).failure;
   }

@@ -1,6 +1,7 @@
 import { Controller } from "../adaptive/controller.ts";
 import type { Prices } from "../adaptive/prices.ts";
 import { type AmethystError, LastingError } from "../errors.ts";
+import { KIB } from "../limits.ts";
 import { MAX_FROZEN } from "../memtable/memtable_queue.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
@@ -22,8 +23,10 @@ export const TICK_MS = 250;
 const PREPARE_FILL = 1 / 4;
 /** How often the log is synced, and expiry looked for. */
 const CHORES_MS = 1000;
-/** With no write for this long, a store gives back the memory that only writes need. */
+/** With no write for this long, a memtable is flushed unless it is short. */
 const IDLE_MS = 1500;
+/** With less written than this between two rounds of chores, memory that only speeds writes goes. */
+const TRICKLE_BYTES = 64 * KIB;
 
 /** Decides when memtables are frozen and when each kind of background job starts. */
 export class Scheduler {
@@ -34,13 +37,14 @@ export class Scheduler {
   overlap = 0;
   /** Logs up to this one are to be flushed, full or not. */
   private flushThroughLog = 0;
-  private startsJobs = true;
+  private isStopped = false;
   private readonly controller: Controller;
   private readonly sampler = new WriteSampler();
   private readonly waiters = new Waiters();
   private operations = 0;
   private tickedAtMs: number;
   private choresAtMs: number;
+  private bytesAtChores = 0;
   /** The newest write that a tick has seen, and when. */
   private lastWrite = { log: 0, entries: 0, atMs: 0 };
   private lasting: AmethystError | undefined;
@@ -90,6 +94,11 @@ export class Scheduler {
     return this.slots.every((slot) => !slot.isRunning);
   }
 
+  /** A job that began after `stop` would outlive the lock. */
+  private get startsJobs(): boolean {
+    return !this.isStopped && this.failure === undefined;
+  }
+
   private get slots(): JobSlot[] {
     return [this.flusher.slot, this.merger.slot, this.committer.slot];
   }
@@ -106,7 +115,7 @@ export class Scheduler {
     const isFlushWanted = this.flushThroughLog === this.state.memtables.active.logNumber;
     const hasFailed = this.error !== undefined;
     if (needsMerge || areChoresDue || isFlushWanted || hasFailed) this.advance();
-    else if (this.failure === undefined) this.committer.startIfDue();
+    else if (this.startsJobs) this.committer.startIfDue();
   }
 
   /** Starts whatever is due, and wakes those who wait. */
@@ -114,7 +123,7 @@ export class Scheduler {
     const { memtables } = this.state;
     this.overlap = this.merger.director.deepestOverlap();
     const isWanted = memtables.fill >= 1 || this.flushThroughLog === memtables.active.logNumber;
-    if (this.startsJobs && this.failure === undefined) {
+    if (this.startsJobs) {
       if (isWanted && this.canFreeze) this.freeze();
       this.committer.startIfDue();
       this.flusher.startIfDue();
@@ -149,7 +158,7 @@ export class Scheduler {
 
   /** Lets running jobs finish, and starts no more. */
   stop(): Promise<void> {
-    this.startsJobs = false;
+    this.isStopped = true;
     return this.waitUntil(() => this.isIdle);
   }
 
@@ -172,14 +181,15 @@ export class Scheduler {
 
   private doChores(): void {
     this.choresAtMs = this.tickedAtMs;
-    const { memtables, pins } = this.state;
+    const { memtables, pins, totals: { logicalBytes } } = this.state;
     // A failed fsync is kept by the log, and reported by the next write or by `close`.
     if (this.log.dirty && this.log.failure === undefined) this.log.sync().catch(() => {});
     this.runner.rest();
     const pinned = pins.memtables();
     memtables.reclaim(pinned);
+    if (logicalBytes - this.bytesAtChores < TRICKLE_BYTES) memtables.trim(pinned);
+    this.bytesAtChores = logicalBytes;
     const isIdle = this.tickedAtMs - this.lastWrite.atMs >= IDLE_MS;
-    if (isIdle) memtables.trim(pinned);
     if ((isIdle && !memtables.isShort) || this.flusher.holdsBackSpace()) this.requestFlush();
   }
 

@@ -71,3 +71,15 @@ Deno.test("a store does not read another's files of the same name", async () => 
   REPLACEMENTS["moved aside"](path, twin);
   await assertFails(() => reader.get(keyOf(1)), "IO", "moved, removed or replaced");
 });
+
+Deno.test("a reader goes on whether or not the directory has a lock file", async () => {
+  using directory = scratchDirectory();
+  {
+    await using db = await open(directory.path);
+    await fill(db, 0, 10);
+    await db.flush();
+  }
+  await using reader = await open(directory.path, { readOnly: true });
+  Deno.removeSync(join(directory.path, "LOCK"));
+  assertEquals(await reader.count(), 10);
+});

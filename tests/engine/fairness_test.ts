@@ -1,6 +1,6 @@
 import { open } from "../../mod.ts";
 import { assertEquals } from "../assert.ts";
-import { fill, scratchStore } from "../support/stores.ts";
+import { fill, manualStore, scratchStore, text } from "../support/stores.ts";
 
 /** The names of the calls that, awaited in a loop, keep a timer from firing. */
 async function starving(calls) {
@@ -51,4 +51,19 @@ Deno.test("no loop of awaited calls starves a timer, however they settle", async
   const readOnly = await store.reopen({ readOnly: true });
   assertEquals(await starving(idleCalls(readOnly, path)), []);
   assertEquals(await starving({ ...calls, close: () => db.close() }), []);
+});
+
+Deno.test("one step of a scan lets the event loop turn while it passes dead entries", async () => {
+  await using store = await manualStore();
+  const { db, clock } = store;
+  await fill(db, 0, 20_000, { valueBytes: 0, ttlMs: 1 });
+  await db.put("last", "");
+  clock.elapsedMs += 1;
+  let turns = 0;
+  // Each look at the clock finds that a turn is owed.
+  clock.monotonicMs = () => clock.blockedMs += 5;
+  clock.turn = () => Promise.resolve(void turns++);
+  const { value } = await db.scan({ limit: 1 }).next();
+  assertEquals([text(value.key), turns > 10], ["last", true]);
+  delete clock.turn;
 });

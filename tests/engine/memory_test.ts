@@ -58,3 +58,20 @@ Deno.test("each of many snapshots finds its own version of a hot key", async () 
   const seen = snapshots.map((snapshot) => Number(text(snapshot.getSync("hot")) ?? 0));
   assertEquals(seen, snapshots.map((_, i) => i));
 });
+
+Deno.test("a trickle of writes does not keep the memory that a flood needed", async () => {
+  await using store = await manualStore({ memtableBytes: 4 * MIB });
+  await fill(store.db, 0, 12_500, { valueBytes: 1000 });
+  await store.db.flush();
+  for (let second = 0; second < 3; second++) {
+    await store.db.put("heartbeat", `${second}`);
+    store.clock.advance(1000);
+  }
+  assertLess(heldByMemtables(store.db.stats()), MIB);
+});
+
+Deno.test("close flushes a log of many range deletes, which are slow to replay", async () => {
+  await using store = await manualStore();
+  for (let i = 0; i < 1000; i++) await store.db.deleteRange({ prefix: keyOf(2 * i) });
+  assertLess((await store.reopen()).stats().disk.logBytes, 100);
+});

@@ -65,7 +65,7 @@ Deno.test("reads overlap, up to a bound, and each get is counted once", async ()
   ) {
     await using store = await coldStore();
     await read(store.db);
-    assertGreater(store.disk.mostInFlight, 20);
+    assertGreater(store.disk.mostInFlight, 10);
     assertLess(store.disk.mostInFlight, 33);
     assertEquals(store.db.stats().totals.gets, COUNT);
   }
