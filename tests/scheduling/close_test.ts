@@ -11,7 +11,10 @@ Deno.test("no job starts during the last sync of a close, since it would outlive
   const runner = new InlineRunner(denoFileSystem, clock);
   const submitted = [];
   const submit = runner.submit.bind(runner);
-  runner.submit = (job, done) => (submitted.push(job.type), submit(job, done));
+  runner.submit = (job, done) => {
+    submitted.push(job.type);
+    clock.turn().then(() => submit(job, done));
+  };
   const open = (path, mode) => {
     const file = denoFileSystem.open(path, mode);
     const syncAsync = file.syncAsync.bind(file);
