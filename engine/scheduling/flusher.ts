@@ -1,6 +1,8 @@
 import type { CostRule } from "../adaptive/cost_rule.ts";
+import type { AmethystError } from "../errors.ts";
 import { DeletedRanges } from "../keys/deleted_ranges.ts";
 import { expiredBytes } from "../entries/expiry_tally.ts";
+import { MIB } from "../limits.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import { coveredIn } from "../metadata/coverage.ts";
@@ -14,33 +16,36 @@ const RECLAIM_SHARE = 1 / 4;
 /** A flush syncs four times, whatever its size. As merged bytes, that is worth about this many. */
 const FLUSH_OVERHEAD_BYTES = 2_000_000;
 
-/** Flushes frozen memtables, oldest first, and lays their files on the layout. */
+/** A flush of such entries holds several copies of one, so those are made one at a time. */
+const HUGE_ENTRY_BYTES = MIB;
+
+/**
+ * Flushes frozen memtables, and lays their files on the layout, oldest first. They are flushed side
+ * by side, since a writer can fill them faster than one thread compresses them.
+ */
 export class Flusher {
   private shrunk = { state: "", bytes: 0 };
-  /** A log whose flush has failed. Further tries get a copy of its arena instead. */
-  private copiedLog = 0;
+  /** The logs whose flushes have failed. Further tries get a copy of the arena instead. */
+  private readonly copiedLogs = new Set<number>();
+  /** By log: what was flushed ahead of an older one, and waits for that. */
+  private readonly written = new Map<number, FileInfo | undefined>();
 
-  constructor(private readonly state: StoreState, readonly slot: JobSlot) {}
+  /** Logs take the `slots` in turn. */
+  constructor(private readonly state: StoreState, readonly slots: readonly JobSlot[]) {}
+
+  get error(): AmethystError | undefined {
+    return this.slots.find((slot) => slot.error)?.error;
+  }
 
   startIfDue(): void {
-    const { memtables } = this.state;
-    if (memtables.frozenCount === 0 || !this.slot.isFree) return;
-    const memtable = memtables.oldest;
-    const positions = memtable.live.deleted.ranges.map((range) => range.position);
-    this.slot.run({
-      type: "flush",
-      ...newTable(this.state),
-      logNumber: memtable.logNumber,
-      logBytes: memtable.arena.length,
-      log: this.copiedLog === memtable.logNumber ? memtable.arena.view().slice() : undefined,
-      offsets: memtable.keys.offsets.slice(0, memtable.keys.count),
-      rangeOffsets: Uint32Array.from(new Set(positions)).sort(),
-    }, ({ file, failure }) => {
-      if (failure === undefined) return this.install(memtable, file);
-      // The memtable is whole whatever has happened to its log, so that is no reason to wait.
-      if (this.copiedLog !== memtable.logNumber && failure.damage) this.slot.reset();
-      if (!failure.isLost) this.copiedLog = memtable.logNumber;
-    });
+    const { slots, state: { memtables: { views } } } = this;
+    for (let i = views.length - 1; i > 0 && i >= views.length - slots.length; i--) {
+      const { memtable } = views[i];
+      const isHuge = memtable.arena.length > memtable.entryCount * HUGE_ENTRY_BYTES;
+      if (isHuge && i < views.length - 1) return;
+      const slot = slots[memtable.logNumber % slots.length];
+      if (slot.isFree && !this.written.has(memtable.logNumber)) this.start(memtable, slot);
+    }
   }
 
   /** Whether scans have lost more to the active memtable's dead entries than a flush would take. */
@@ -69,6 +74,28 @@ export class Flusher {
     return deadBytes >= Math.max(minZoneBytes, share);
   }
 
+  private start({ logNumber, arena, keys, live }: Memtable, slot: JobSlot): void {
+    const isCopied = this.copiedLogs.has(logNumber);
+    const positions = live.deleted.ranges.map((range) => range.position);
+    slot.run({
+      type: "flush",
+      ...newTable(this.state),
+      logNumber,
+      logBytes: arena.length,
+      log: isCopied ? arena.view().slice() : undefined,
+      offsets: keys.offsets.slice(0, keys.count),
+      rangeOffsets: Uint32Array.from(new Set(positions)).sort(),
+    }, ({ file, failure }) => {
+      if (failure === undefined) {
+        this.written.set(logNumber, file);
+        return this.installInOrder();
+      }
+      // The memtable is whole whatever has happened to its log, so that is no reason to wait.
+      if (!isCopied && failure.damage) slot.reset();
+      if (!failure.isLost) this.copiedLogs.add(logNumber);
+    });
+  }
+
   /** How much smaller the memtable's entries are than those they replace, from a sample. */
   private shrunkBytes(memtable: Memtable): number {
     const { tables, tracker: { layout }, clock } = this.state;
@@ -93,12 +120,18 @@ export class Flusher {
     };
   }
 
-  private install(memtable: Memtable, file: FileInfo | undefined): void {
+  private installInOrder(): void {
     const { tracker, memtables, pins, totals } = this.state;
-    tracker.addFlush(file && this.describe(memtable, file), memtable.position);
-    memtables.retireOldest();
+    while (this.written.has(memtables.oldest.logNumber)) {
+      const memtable = memtables.oldest;
+      const file = this.written.get(memtable.logNumber);
+      tracker.addFlush(file && this.describe(memtable, file), memtable.position);
+      this.written.delete(memtable.logNumber);
+      this.copiedLogs.delete(memtable.logNumber);
+      memtables.retireOldest();
+      totals.flushes++;
+      totals.flushBytes += file?.bytes ?? 0;
+    }
     memtables.reclaim(pins.memtables());
-    totals.flushes++;
-    totals.flushBytes += file?.bytes ?? 0;
   }
 }

@@ -38,6 +38,7 @@ export class Scheduler {
   /** Logs up to this one are to be flushed, full or not. */
   private flushThroughLog = 0;
   private isStopped = false;
+  private readonly slots: readonly JobSlot[];
   private readonly controller: Controller;
   private readonly sampler = new WriteSampler();
   private readonly waiters = new Waiters();
@@ -57,16 +58,17 @@ export class Scheduler {
   ) {
     const slot = (): JobSlot => new JobSlot(state, runner, () => this.advance());
     this.controller = new Controller(prices, state.settings);
-    this.flusher = new Flusher(state, slot());
+    this.flusher = new Flusher(state, Array.from({ length: MAX_FROZEN }, slot));
     this.merger = new Merger(state, slot(), this.controller, prices);
     this.committer = new Committer(state, slot(), log);
+    this.slots = [...this.flusher.slots, this.merger.slot, this.committer.slot];
     this.tickedAtMs = this.choresAtMs = state.clock.monotonicMs();
   }
 
   /** Set once an fsync has failed or the directory is gone. Nothing more is written until a reopen. */
   get failure(): AmethystError | undefined {
-    const cause = this.log.failure ?? this.state.fileSystem.failure ?? this.flusher.slot.failure ??
-      this.merger.slot.failure ?? this.committer.slot.failure;
+    const cause = this.log.failure ?? this.state.fileSystem.failure ??
+      this.slots.find((slot) => slot.failure)?.failure;
     return cause && (this.lasting ??= new LastingError(
       `${cause.message}. Writes are refused until the store is reopened.`,
       { cause },
@@ -81,7 +83,7 @@ export class Scheduler {
 
   /** What keeps memtables from reaching the disk, if anything does. */
   get flushError(): AmethystError | undefined {
-    return this.failure ?? this.log.rotationError ?? this.flusher.slot.error ??
+    return this.failure ?? this.log.rotationError ?? this.flusher.error ??
       this.committer.slot.error ??
       (this.overlap >= STOP_OVERLAP ? this.merger.slot.error : undefined);
   }
@@ -97,10 +99,6 @@ export class Scheduler {
   /** A job that began after `stop` would outlive the lock. */
   private get startsJobs(): boolean {
     return !this.isStopped && this.failure === undefined;
-  }
-
-  private get slots(): JobSlot[] {
-    return [this.flusher.slot, this.merger.slot, this.committer.slot];
   }
 
   /** Called every few operations as well as by a timer, which a busy loop would starve. */

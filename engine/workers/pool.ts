@@ -126,7 +126,12 @@ export class Pool {
     const most = Math.min(MOST_THREADS_PER_LANE, navigator.hardwareConcurrency);
     for (const [lane, tasks] of Map.groupBy(this.waiting, ({ job }) => LANES[job.type])) {
       const seats = this.seatsIn(lane);
-      if (seats >= most || tasks.length <= seats * WAITING_PER_THREAD) continue;
+      // Writers wait for flushes, so each is worth a Worker of its own.
+      const flushes = [...tasks, ...Array.from(this.seats, (seat) => seat.task)]
+        .filter((task) => task?.job.type === "flush").length;
+      const isShort = tasks.length > seats * WAITING_PER_THREAD ||
+        (lane === LANES.flush && flushes > seats);
+      if (seats >= most || !isShort) continue;
       this.start(lane, tasks[0].job.directory);
     }
     if (this.trouble !== undefined) { for (const task of this.waiting) task.onStranded(); }

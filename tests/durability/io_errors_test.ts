@@ -88,13 +88,16 @@ Deno.test("a failed merge leaves no file, and is retried at growing intervals", 
 });
 
 Deno.test("while flushes fail, writers get an error and not a hang, and then go on", async () => {
-  const { db, fileSystem, finish } = await memoryStore(undefined, { memtableBytes: 1024 });
+  const { db, fileSystem, finish, simulation } = await memoryStore(undefined, {
+    memtableBytes: 1024,
+  });
   inject(fileSystem, /^create .*sst/, "fail", Infinity);
   let written = 0;
   const writeMany = async () => {
     for (; written < 50; written++) await finish(db.put(`key ${written}`, "x".repeat(500)));
   };
   await assertFails(writeMany, "IO", "Cannot flush");
+  await simulation.drain();
   fileSystem.onOperation = () => undefined;
   await finish(db.settle());
   await writeMany();

@@ -6,7 +6,7 @@ import { ManualClock } from "../support/manual_clock.ts";
 
 export const STORE = "/store";
 
-const LANES = { flush: 0, merge: 1, checkpoint: 2, commit: 3 };
+const LANES = { flush: 0, oddFlush: 1, merge: 2, checkpoint: 3, commit: 4 };
 const TICK_MS = 250;
 const HANG_MS = 120_000;
 
@@ -41,7 +41,11 @@ export class Simulation {
   }
 
   submit(job, done) {
-    this.#jobs.push({ job, done, lane: LANES[job.type] });
+    this.#jobs.push({
+      job,
+      done,
+      lane: job.logNumber % 2 === 1 ? LANES.oddFlush : LANES[job.type],
+    });
   }
 
   poll() {
