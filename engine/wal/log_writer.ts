@@ -190,6 +190,8 @@ export class LogWriter {
       directoryIsDirty
         ? this.attemptSync(this.directory, () => home.syncDirectoryAsync(this.directory))
         : undefined,
+      // While the disk works, and so at no cost. The writes have been made, so that is late enough.
+      this.attemptSync(this.directory, () => home.check()),
     ]);
     for (const log of earlier) log.file.close();
     const error = this.failure ?? writeError ?? errors.find(Boolean) ??
@@ -199,14 +201,13 @@ export class LogWriter {
       this.directoryIsDirty ||= directoryIsDirty;
       throw error;
     }
-    home.check();
     this.synced = target;
     this.markSynced();
   }
 
   private async attemptSync(
     path: string,
-    sync: () => Promise<void>,
+    sync: () => Promise<void> | void,
   ): Promise<AmethystError | undefined> {
     try {
       await sync();
