@@ -9,6 +9,8 @@ const MAX_BLOCK_BYTES = MAX_KEY_BYTES + MAX_VALUE_BYTES + KIB;
 /** Less of a saving than this does not pay for decompressing on every read. */
 const WORTHWHILE_RATIO = 7 / 8;
 const MAX_SKIPPED_BLOCKS = 512;
+const SAMPLES = 8;
+const SAMPLE_BYTES = 128 * KIB;
 
 /** Compresses the blocks of one file, and tries ever less often while they do not shrink. */
 export class BlockCompressor {
@@ -20,13 +22,24 @@ export class BlockCompressor {
   compress(block: Uint8Array): Uint8Array | undefined {
     this.rawBlocks++;
     if (this.skip-- > 0) return undefined;
-    const stored = compress(block, LENGTH_BYTES);
-    writeUint32(stored, 0, block.length);
-    const isWorthwhile = stored.length <= block.length * WORTHWHILE_RATIO;
+    const stored = looksLikeNoise(block) ? undefined : compress(block, LENGTH_BYTES);
+    if (stored !== undefined) writeUint32(stored, 0, block.length);
+    const isWorthwhile = stored !== undefined && stored.length <= block.length * WORTHWHILE_RATIO;
     if (isWorthwhile) this.rawBlocks = 0;
     this.skip = Math.min(this.rawBlocks >> 1, MAX_SKIPPED_BLOCKS);
     return isWorthwhile ? stored : undefined;
   }
+}
+
+/** Trying all of a huge block takes twice its size in memory, so it is sampled first. */
+function looksLikeNoise(block: Uint8Array): boolean {
+  const stride = Math.floor(block.length / SAMPLES);
+  if (stride < SAMPLE_BYTES) return false;
+  for (let i = 0; i < SAMPLES; i++) {
+    const sample = block.subarray(i * stride, i * stride + SAMPLE_BYTES);
+    if (compress(sample).length <= SAMPLE_BYTES * WORTHWHILE_RATIO) return false;
+  }
+  return true;
 }
 
 /**

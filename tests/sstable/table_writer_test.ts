@@ -70,3 +70,13 @@ Deno.test("with compression off, even a block of zeros is stored raw", () => {
   const [block] = blocksWith([new Uint8Array(4000)], { compression: "none" });
   assertEquals(block.type, DATA);
 });
+
+Deno.test("a huge block is compressed if any of its samples shrinks, and otherwise not tried", () => {
+  const value = new Uint8Array(2 ** 22);
+  for (let at = 0; at < value.length; at += 65_536) value.set(noise(65_536), at);
+  const typeOf = (value) => blocksWith([value])[0].type;
+  assertEquals(typeOf(value.slice().fill(0, 3 * 2 ** 20)), DATA + COMPRESSED);
+  // Zeros that lie between the samples.
+  for (let at = 200_000; at < value.length; at += 2 ** 19) value.fill(0, at, at + 200_000);
+  assertEquals(typeOf(value), DATA);
+});
