@@ -19,7 +19,7 @@ export type Handlers = {
 
 export function unaryHandlers(store: Store, slots: ScanSlots, backupDir?: string): Handlers {
   return {
-    Get: ({ key }) => toResult(store.getSync(key)),
+    Get: async ({ key }) => toResult(await store.get(key)),
     GetMany: async ({ keys }) => ({ results: await readMany(store, keys) }),
     Put: (request) =>
       store.put(request.key, request.value, {

@@ -1,7 +1,7 @@
 /** Sends a scan, one message at a time, no faster than the client takes it. */
 
 import { KIB } from "../../engine/limits.ts";
-import type { Entry, Store, SyncScan } from "../../engine/types.ts";
+import type { Entry, Scan, Store } from "../../engine/types.ts";
 import { toRange } from "./handlers.ts";
 import { MAX_SCAN_MESSAGE_BYTES } from "../limits.ts";
 import type { ScanMessage } from "../messages.ts";
@@ -22,19 +22,19 @@ export async function streamScan(
   const { reverse, keysOnly } = request;
   // A uint64 can exceed what a number holds exactly, and no store has that many keys.
   const limit = Math.min(request.limit, Number.MAX_SAFE_INTEGER) || undefined;
-  using scan = store.scanSync({ ...toRange(request), reverse, keysOnly, limit });
+  using scan = store.scan({ ...toRange(request), reverse, keysOnly, limit });
   const sender = new ScanSender(call, idleMs);
-  for (const entries of messagesOf(scan)) {
+  for await (const entries of messagesOf(scan)) {
     await sender.send(entries);
     if (call.cancelled) return;
   }
 }
 
-function* messagesOf(scan: SyncScan): Generator<Entry[]> {
+async function* messagesOf(scan: Scan): AsyncGenerator<Entry[]> {
   let capacityBytes = FIRST_MESSAGE_BYTES;
   let entries: Entry[] = [];
   let bytes = 0;
-  for (const entry of scan) {
+  for await (const entry of scan) {
     const entryBytes = entry.key.length + entry.value.length + ENTRY_OVERHEAD_BYTES;
     if (bytes + entryBytes > capacityBytes && entries.length > 0) {
       yield entries;
