@@ -118,8 +118,10 @@ export class TableCache {
     } else {
       this.read(table, end, reader);
       this.counters.cacheMisses++;
-      if (keeps) this.chargeMiss();
-      if (keeps) blocks.offer(key, frame);
+      if (keeps) {
+        this.chargeMiss();
+        blocks.offer(key, frame);
+      }
     }
     if (frame.type === DATA) return frame;
     unpackBlock(frame);

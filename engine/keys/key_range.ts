@@ -1,5 +1,5 @@
 import { MAX_KEY_BYTES } from "../limits.ts";
-import { compareKeys, EMPTY } from "../encoding/bytes.ts";
+import { compareKeys, EMPTY, matchingBytes } from "../encoding/bytes.ts";
 import { Slab } from "../memory/slab.ts";
 
 /** The keys from `start`, inclusive, to `end`, exclusive. */
@@ -47,9 +47,7 @@ export function prefixRange(prefix: Uint8Array): KeyRange {
 
 /** How many first bytes all the keys of a range have in common. */
 export function sharedPrefixLength({ start, end }: KeyRange): number {
-  let length = 0;
-  while (length < start.length && start[length] === end[length]) length++;
-  return length;
+  return matchingBytes(start, 0, end, 0, Math.min(start.length, end.length));
 }
 
 export function isEmpty(range: KeyRange): boolean {
