@@ -17,11 +17,15 @@ export function endChild(): never {
 
 /**
  * Runs `deno` to its end and returns what it printed, or throws with what it complained of. With
- * `showProgress`, its standard error is this process's own.
+ * `showProgress`, its standard error is this process's own. `launcher` is a command that runs it.
  */
-export async function runDeno(args: string[], { showProgress = false } = {}): Promise<string> {
+export async function runDeno(
+  args: string[],
+  { showProgress = false, launcher = [] as string[] } = {},
+): Promise<string> {
   const stderr = showProgress ? "inherit" : "piped";
-  const child = new Deno.Command(Deno.execPath(), { args, stdout: "piped", stderr }).spawn();
+  const [program, ...rest] = [...launcher, Deno.execPath(), ...args];
+  const child = new Deno.Command(program, { args: rest, stdout: "piped", stderr }).spawn();
   // Otherwise an interrupted benchmark would leave its child filling the disk.
   const stop = (): void => child.kill("SIGKILL");
   addEventListener("unload", stop);

@@ -18,8 +18,21 @@ Flags work with one dash or two.`;
 
 const FLAGS = {
   "workload": { type: "string", default: "shift", choices: WORKLOAD_NAMES, help: "What to run" },
-  "keys": { type: "integer", default: 1_000_000, min: 1, max: 1e9, help: "Keys to load" },
-  "value-size": { type: "bytes", default: 256, max: 256 * 1024, help: "Bytes in each value" },
+  "keys": {
+    type: "integer",
+    default: 1_000_000,
+    min: 1,
+    max: 1e9,
+    help: "N: keys to load, or an application's scale",
+  },
+  "value-size": {
+    type: "bytes",
+    default: 256,
+    max: 256 * 1024,
+    help: "Bytes in a synthetic value",
+  },
+  "read-share": { type: "number", default: 0.2, max: 0.99, help: "Reads among app's operations" },
+  "idle-seconds": { type: "number", default: 0, help: "Leave the store alone, then measure space" },
   "strategy": {
     type: "string",
     choices: ["adaptive", "tiered", "leveled"],
@@ -52,6 +65,8 @@ async function main(flags: Values<typeof FLAGS>): Promise<void> {
     label,
     keys: flags.keys,
     valueBytes: flags["value-size"],
+    readShare: flags["read-share"],
+    idleSeconds: flags["idle-seconds"],
     seed: flags.seed,
     store,
   });

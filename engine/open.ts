@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { Prices } from "./adaptive/prices.ts";
 import { checkPath } from "./arguments/checks.ts";
 import { InlineRunner, type JobRunner } from "./workers/runner.ts";
 import { unreadableSource } from "./workers/thread.ts";
@@ -18,7 +19,12 @@ export interface Environment {
   readonly fileSystem: FileSystem;
   readonly clock: Clock;
   readonly runner: JobRunner;
+  /** How much of the time that a job runs for is taken from a busy caller. */
+  readonly callerShare?: number;
 }
+
+/** Beside the caller, a job only shares its caches and the disk. On its core, the two take turns. */
+const CALLER_SHARES = { spareCore: 1 / 4, oneCore: 1 / 2, sameThread: 1 };
 
 /**
  * Opens the store in `directory`, creating both if need be. One writer at a time: a second open
@@ -42,7 +48,9 @@ export function open(directory: string, options?: Options): Promise<Store> {
   const [fileSystem, clock] = [denoFileSystem, systemClock];
   const obstacle = unreadableSource();
   const runner = obstacle ? new InlineRunner(fileSystem, clock, obstacle) : new WorkerRunner();
-  return openIn({ fileSystem, clock, runner }, directory, options);
+  const workers = navigator.hardwareConcurrency > 1 ? "spareCore" : "oneCore";
+  const callerShare = CALLER_SHARES[obstacle ? "sameThread" : workers];
+  return openIn({ fileSystem, clock, runner, callerShare }, directory, options);
 }
 
 export function openIn(
@@ -50,13 +58,17 @@ export function openIn(
   directory: string,
   options?: Options,
 ): Promise<Store> {
-  const { fileSystem, clock, runner } = environment;
+  const { fileSystem, clock, runner, callerShare = CALLER_SHARES.spareCore } = environment;
   // A turn is owed at once: a loop that waits for a lock must let its holder's timers fire.
   return new Pacer(clock, () => {}, true).call(() => {
     checkPath(directory, "the store's directory");
     const settings = resolveOptions(options);
     try {
-      return new OpenStore(recover(resolve(directory), settings, fileSystem, clock), runner);
+      return new OpenStore(
+        recover(resolve(directory), settings, fileSystem, clock),
+        runner,
+        new Prices(callerShare),
+      );
     } catch (error) {
       throw ioError(`open "${directory}"`, error);
     }

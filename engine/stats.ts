@@ -1,11 +1,11 @@
 import { stateOf } from "./adaptive/controller.ts";
 import { windowReads, windowWrittenBytes } from "./adaptive/window.ts";
-import { deadBytes } from "./planning/rules.ts";
+import { liveBytes } from "./planning/space.ts";
 import type { Scheduler } from "./scheduling/scheduler.ts";
 import { intersect, isEndOfKeys, type KeyRange } from "./keys/key_range.ts";
 import { Slab } from "./memory/slab.ts";
 import { fileName } from "./io/file_names.ts";
-import { overwrittenBytes, totalBytes, type Zone } from "./metadata/layout.ts";
+import { totalBytes, type Zone } from "./metadata/layout.ts";
 import type { StoreState } from "./metadata/store_state.ts";
 import type { SegmentStats, Stats } from "./types.ts";
 
@@ -25,7 +25,7 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
     writeAmplification: ratio(totals.flushBytes + totals.mergeBytes, totals.logicalBytes),
     readAmplification: ratio(totals.segmentsCovering, totals.gets),
     probesPerGet: ratio(totals.probes, totals.gets),
-    spaceAmplification: ratio(segmentBytes, liveBytes(layout.zones, state.clock.nowMs())),
+    spaceAmplification: ratio(segmentBytes, liveBytes(layout, state.clock.nowMs())),
     switches: { toLeveled: 0, toTiered: 0, ...history?.counts },
     recentSwitches: (history?.recent ?? []).map(({ range, ...rest }) => ({
       ...rest,
@@ -52,14 +52,6 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
 
 function ratio(dividend: number, divisor: number): number {
   return divisor > 0 ? dividend / divisor : 0;
-}
-
-function liveBytes(zones: readonly Zone[], nowMs: number): number {
-  let live = 0;
-  for (const { segments, bytes } of zones) {
-    live += Math.max(0, bytes - overwrittenBytes(segments) - deadBytes(segments, nowMs));
-  }
-  return live;
 }
 
 function segmentStats(zone: Zone): SegmentStats[] {

@@ -1,4 +1,4 @@
-import { Prices } from "./adaptive/prices.ts";
+import type { Prices } from "./adaptive/prices.ts";
 import { checkPath } from "./arguments/checks.ts";
 import { readRange } from "./arguments/ranges.ts";
 import { checkpoint, compact, flush, settle } from "./scheduling/maintenance.ts";
@@ -41,8 +41,7 @@ export class OpenStore extends ViewReader implements Store {
   #closing: Promise<void> | undefined;
   #hasStopped = false;
 
-  constructor({ state, lock, log }: Recovered, runner: JobRunner) {
-    const prices = new Prices();
+  constructor({ state, lock, log }: Recovered, runner: JobRunner, prices: Prices) {
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
       if (this.#hasStopped) return;

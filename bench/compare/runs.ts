@@ -1,14 +1,16 @@
-/** Makes one run in its own process, and takes medians of many. */
+/** Makes one run in its own process. */
 import { fileURLToPath } from "node:url";
 import { runDeno } from "../child.ts";
-import { median } from "../report/median.ts";
+import { confinedTo } from "../cores.ts";
+import { scriptArguments } from "../peers/script.ts";
 import { inScratchDirectory } from "../scratch.ts";
-import type { WorkloadName } from "../workloads/catalog.ts";
 import type { PhaseResult, Sample, WorkloadResult } from "../workloads/result.ts";
-import { sameCase, type SettingName, SETTINGS, type StrategyName, type Trial } from "./plan.ts";
+import { isOtherStore, SETTINGS, type Trial } from "./plan.ts";
 
-const KEPT_FIGURES = [
-  "ops_per_sec",
+const TIMES = ["ops_per_sec", "total_duration_sec", "cpu_sec"] as const;
+/** Other stores do not report these. */
+const STORE_FIGURES = [
+  "physical_bytes",
   "write_amplification",
   "read_amplification",
   "space_amplification",
@@ -17,74 +19,65 @@ const KEPT_FIGURES = [
   "leveled_share",
 ] as const;
 
-/** What is saved of a run: enough for the tables and the charts. */
-export interface Run extends Trial, Pick<WorkloadResult, typeof KEPT_FIGURES[number]> {
-  phases: Pick<PhaseResult, "name" | "duration_sec" | "ops_per_sec" | "leveled_share">[];
-  /** Only for adaptive on flip. */
+/** What is saved of a run. */
+export interface Run
+  extends
+    Trial,
+    Pick<WorkloadResult, typeof TIMES[number]>,
+    Partial<Pick<WorkloadResult, typeof STORE_FIGURES[number]>> {
+  phases?: Pick<PhaseResult, "name" | "duration_sec" | "leveled_share">[];
+  /** Only for the run that is drawn as a map. */
   timeline?: Sample[];
 }
 
-export function runTrial(trial: Trial, keys: number): Promise<Run> {
-  return inScratchDirectory(async (directory) => {
-    const path = `${directory}/result.json`;
-    await runDeno([
-      "run",
-      "-A",
-      fileURLToPath(new URL("../workload.ts", import.meta.url)),
-      `--workload=${trial.workload}`,
-      `--strategy=${trial.strategy}`,
-      `--seed=${trial.seed}`,
-      `--keys=${keys}`,
-      `--out=${path}`,
-      ...SETTINGS[trial.setting].flags,
-    ]);
-    const result: WorkloadResult = JSON.parse(await Deno.readTextFile(path));
-    const mapped = trial.workload === "flip" && trial.strategy === "adaptive";
-    return {
-      ...trial,
-      ...pick(result, KEPT_FIGURES),
-      phases: result.phases
-        .map((phase) => pick(phase, ["name", "duration_sec", "ops_per_sec", "leveled_share"])),
-      timeline: mapped ? result.timeline : undefined,
-    };
-  });
+export function runTrial(trial: Trial, keys: number, lane: number): Promise<Run> {
+  const launcher = confinedTo(trial.cores, lane);
+  const run = isOtherStore(trial.strategy) ? runOtherStore : runAmethyst;
+  return inScratchDirectory((directory) => run(trial, keys, directory, launcher));
 }
 
-export type Figure = (run: Run) => number;
-export const throughput: Figure = (run) => run.ops_per_sec;
-export const writeAmplification: Figure = (run) => run.write_amplification;
-export const readAmplification: Figure = (run) => run.read_amplification;
-export const spaceAmplification: Figure = (run) => run.space_amplification;
+async function runOtherStore(
+  trial: Trial,
+  keys: number,
+  directory: string,
+  launcher: string[],
+): Promise<Run> {
+  const { strategy: store, workload, seed, read_share: readShare } = trial;
+  const job = JSON.stringify({ store, workload, seed, readShare, keys, directory });
+  return {
+    ...trial,
+    ...JSON.parse(await runDeno(scriptArguments("application.ts", job), { launcher })),
+  };
+}
 
-/** The runs of one workload under one setting. A figure of a strategy that has none is `NaN`. */
-export class Contest {
-  constructor(
-    private readonly allRuns: Run[],
-    readonly setting: SettingName,
-    readonly workload: WorkloadName,
-  ) {}
-
-  get hasRuns(): boolean {
-    return this.allRuns.some((run) => sameCase(run, { ...this, strategy: run.strategy }));
-  }
-
-  runsOf(strategy: StrategyName): Run[] {
-    return this.allRuns.filter((run) => sameCase(run, { ...this, strategy }));
-  }
-
-  median(strategy: StrategyName, figure: Figure): number {
-    return median(this.runsOf(strategy).map(figure));
-  }
-
-  /** Adaptive's figure as a multiple of a fixed strategy's. */
-  against(strategy: StrategyName, figure: Figure): number {
-    return this.median("adaptive", figure) / this.median(strategy, figure);
-  }
-
-  /** Adaptive's throughput as a multiple of the better fixed strategy's. */
-  speedup(): number {
-    return Math.min(this.against("tiered", throughput), this.against("leveled", throughput));
-  }
+async function runAmethyst(
+  trial: Trial,
+  keys: number,
+  directory: string,
+  launcher: string[],
+): Promise<Run> {
+  const path = `${directory}/result.json`;
+  await runDeno([
+    "run",
+    "-A",
+    fileURLToPath(new URL("../workload.ts", import.meta.url)),
+    `--workload=${trial.workload}`,
+    `--read-share=${trial.read_share ?? 0}`,
+    `--strategy=${trial.strategy}`,
+    `--seed=${trial.seed}`,
+    `--keys=${keys}`,
+    `--out=${path}`,
+    ...SETTINGS[trial.setting].flags,
+  ], { launcher });
+  const result: WorkloadResult = JSON.parse(await Deno.readTextFile(path));
+  const isMapped = trial.workload === "day-night" && trial.strategy === "adaptive" &&
+    trial.setting === "defaults" && trial.seed === 1;
+  return {
+    ...trial,
+    ...pick(result, [...TIMES, ...STORE_FIGURES]),
+    phases: result.phases.map((phase) => pick(phase, ["name", "duration_sec", "leveled_share"])),
+    timeline: isMapped ? result.timeline : undefined,
+  };
 }
 
 function pick<Whole, Name extends keyof Whole>(

@@ -3,14 +3,14 @@ import { endChild } from "../child.ts";
 import { ROWS } from "./rows/catalog.ts";
 import type { Job } from "./rows/job.ts";
 import { runRow } from "./rows/run_row.ts";
+import { loadPeer } from "./stores/catalog.ts";
 import type { OpenPeer } from "./stores/peer.ts";
 import type { Trial } from "./trial.ts";
 
-/** Only the store under test is loaded, so that the others add nothing to its memory. */
 async function loadStore({ store, row }: Trial): Promise<OpenPeer> {
   const { server } = ROWS[row];
   if (server) return (await import("./grpc/client.ts")).throughServer(server);
-  return (await import(`./stores/${store.replace("-", "_")}.ts`)).openPeer;
+  return await loadPeer(store);
 }
 
 const job: Trial & Job = JSON.parse(Deno.args[0]);

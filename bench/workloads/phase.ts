@@ -1,8 +1,10 @@
 /** What a workload is made of. */
+import type { Eventually, Peer } from "../peers/stores/peer.ts";
 import type { Driver } from "./driver.ts";
+import type { Region } from "./key_space.ts";
 import type { Random } from "./random.ts";
 
-/** What a workload runs against. */
+/** What a synthetic workload runs against. */
 export interface Setup {
   driver: Driver;
   random: Random;
@@ -10,18 +12,38 @@ export interface Setup {
   keys: number;
 }
 
-/** A number of calls of one function, which returns a promise only when it writes. */
+/** What an application runs against. */
+export interface ApplicationSetup {
+  peer: Peer;
+  random: Random;
+  /** N, by which every size is scaled. */
+  keys: number;
+  /** The share of `app`'s operations that are reads. */
+  readShare: number;
+}
+
+/** A number of calls of one function, which returns a promise only where the store does. */
 export interface Stage {
   steps: number;
   /** Operations in all the steps together: a batch counts one for each key, and a scan one. */
   operations: number;
-  step(index: number): Promise<void> | void;
+  step(index: number): Eventually<unknown>;
 }
 
 /** Stages that are timed and reported together. */
 export interface Phase {
   name: string;
   stages: Stage[];
+}
+
+export interface Plan {
+  phases: Phase[];
+  /** The key ranges whose strategies are worth a map, in key order. */
+  regions: Region[];
+}
+
+export function operationsOf({ phases }: Plan): number {
+  return phases.flatMap((phase) => phase.stages).reduce((sum, stage) => sum + stage.operations, 0);
 }
 
 /** A stage with one operation in each step. */
@@ -34,7 +56,7 @@ export function repeat(times: number, step: Stage["step"]): Stage {
 export async function runSteps(stage: Stage, first = 0, end = stage.steps): Promise<void> {
   for (let index = first; index < end; index++) {
     // Awaiting a synchronous read would add a turn of the microtask queue to its cost.
-    const write = stage.step(index);
-    if (write !== undefined) await write;
+    const outcome = stage.step(index);
+    if (outcome instanceof Promise) await outcome;
   }
 }

@@ -1,5 +1,6 @@
 /** What a run reports. The snake_case names are those that the Go prototype's results had. */
 import type { Stats, Totals } from "../../engine/types.ts";
+import type { WorkloadName } from "./catalog.ts";
 import type { LeveledShare } from "./key_space.ts";
 
 export interface PhaseResult {
@@ -12,7 +13,7 @@ export interface PhaseResult {
   /** Segments covering the key, per get of this phase; 0 if it had no gets. */
   ra: number;
   compaction_write_bytes: number;
-  /** As the phase ended. Only for split and flip. */
+  /** As the phase ended. Only for a workload with regions. */
   leveled_share?: LeveledShare;
 }
 
@@ -20,7 +21,7 @@ export interface PhaseResult {
 export interface Sample {
   operations: number;
   elapsed_sec: number;
-  /** See `strategyMap`. Only for split and flip. */
+  /** See `strategyMap`. Only for day-night and flip. */
   strategies?: string;
 }
 
@@ -49,16 +50,20 @@ export interface StoreFigures {
 
 export interface WorkloadResult extends StoreFigures {
   engine: string;
-  workload: string;
+  workload: WorkloadName;
   num_keys: number;
   value_size: number;
   total_operations: number;
   /** The phases, the load among them, and the final flush and settle. */
   total_duration_sec: number;
+  /** Of the same stretch, in all threads. */
+  cpu_sec: number;
   settle_sec: number;
+  /** How long the store was then left alone before its space was measured. */
+  idle_sec: number;
   ops_per_sec: number;
   phases: PhaseResult[];
-  /** After the final settle. Only for split and flip. */
+  /** After the final settle. Only for a workload with regions. */
   leveled_share?: LeveledShare;
   timeline: Sample[];
 }

@@ -6,67 +6,98 @@
  *       | manifest edit            v
  *     need-tiered <-- writes -- leveled
  *
- * It rents until it could have bought. `regretNs` sums what the other strategy would have saved,
- * less what it would have cost, and never goes below zero: an old phase is no debt on a new one.
+ * A zone switches once its strategy has wasted as much time as the switch would cost. `regretNs`
+ * sums what the other strategy would have saved, less what it would have cost, and never goes below
+ * zero: an old phase is no debt on a new one.
  */
 
 import type { Zone } from "../metadata/layout.ts";
-import type { Activity } from "../metadata/traffic.ts";
+import { type Activity, segmentsOverCap } from "../metadata/traffic.ts";
 import type { Settings } from "../arguments/options.ts";
-import type { SegmentState } from "../types.ts";
-import { CostRule, isQuiet } from "./cost_rule.ts";
-import type { Prices } from "./prices.ts";
-import { hasSustainedReads, slideWindow, windowReads, windowWrittenBytes } from "./window.ts";
+import type { SegmentState, Strategy } from "../types.ts";
+import { type CostRule, isQuiet } from "./cost_rule.ts";
+import { explainSwitch } from "./reasons.ts";
+import { hasSustainedReads, slideWindow } from "./window.ts";
 
 /** A leveled zone stays so until that costs this many times what it saves. */
 const HYSTERESIS = 2;
 /** A switch that rewrites nothing waits for only this share of a rewrite's worth of evidence. */
 const FREE_SWITCH_SHARE = 1 / 4;
-/** While writes go on, the next flush undoes a flattening, so reads must pay this much more. */
-const SHORT_LIVED_MARKUP = 4;
-
-/** What a zone needs. `flatten` merges all its segments and leaves its strategy as it is. */
-export type Verdict = "level" | "tier" | "flatten" | undefined;
+/** Reads show which zones are in use for as long as it takes to fill this many memtables. */
+const EVIDENCE_MEMTABLES = 8;
 
 export class Controller {
-  readonly costs: CostRule;
   private tick = 0;
+  private memtablesSinceRead = Infinity;
 
   constructor(
-    prices: Prices,
-    private readonly settings: Pick<Settings, "strategy" | "cooldownMs" | "bloomBitsPerKey">,
-  ) {
-    this.costs = new CostRule(prices, settings.bloomBitsPerKey);
-  }
+    readonly costs: CostRule,
+    private readonly settings: Pick<Settings, "strategy" | "cooldownMs">,
+  ) {}
 
-  /** Takes in what has happened since the last call, which was `ticks` ago, and flags zones. */
-  observe(zones: readonly Zone[], ticks = 1): void {
+  /**
+   * Takes in what has happened since the last call, and flags zones. That call was `ticks` ago, and
+   * since then `memtables` have been filled: mostly a small fraction of one.
+   */
+  observe(zones: readonly Zone[], ticks: number, memtables: number): void {
     const from = this.tick;
     this.tick += ticks;
+    this.memtablesSinceRead += memtables;
     for (const zone of zones) {
       const { traffic } = zone;
       const activity = slideWindow(traffic, from, this.tick);
-      traffic.deadNs += this.costs.deadNs(activity.deadEntries);
+      traffic.wasteNs += this.costs.deadNs(activity.deadEntries);
+      const overCap = segmentsOverCap(zone.segments.length);
+      if (overCap < traffic.spareSegments || this.defersMerges(zone)) {
+        traffic.spareSegments = overCap;
+      }
       if (this.settings.strategy !== "adaptive" || zone.segments.length === 0) continue;
       // Most zones of a large store are untouched in a tick, and then only a flag can change.
       const isUntouched = activity.gets + activity.scans + activity.writtenBytes === 0;
       if (isUntouched && traffic.reason === undefined) continue;
-      traffic.overlapNs += this.costs.overlapNs(zone, activity);
+      traffic.segmentNs[0] += this.costs.segmentNs(zone, activity);
+      if (activity.gets + activity.scans > 0 && !this.costs.favoursDeferral(zone)) {
+        this.memtablesSinceRead = 0;
+      }
       this.weigh(zone, activity);
     }
   }
 
-  verdict(zone: Zone, nowMs: number): Verdict {
-    const { traffic, strategy, segments } = zone;
-    if (segments.length === 0) return undefined;
-    if (traffic.reason !== undefined && nowMs - traffic.switchedAtMs >= this.settings.cooldownMs) {
-      return strategy === "tiered" ? "level" : "tier";
+  /** The strategy to which the zone should switch now, if any. */
+  dueSwitch({ traffic, strategy, segments }: Zone, nowMs: number): Strategy | undefined {
+    if (traffic.reason === undefined || segments.length === 0) return undefined;
+    if (nowMs - traffic.switchedAtMs < this.settings.cooldownMs) return undefined;
+    return strategy === "tiered" ? "leveled" : "tiered";
+  }
+
+  /** How many of the zone's newest segments are worth merging ahead of its strategy's rule, or 0. */
+  dueMerge(zone: Zone): number {
+    const { segments, traffic } = zone;
+    if (traffic.wasteNs >= this.costs.rewriteNs(zone.bytes)) return segments.length;
+    if (zone.strategy === "tiered") return 0;
+    // A merge spares reads its segments until the next flush. That is likely to be worth what it
+    // was the last two times, or, once it is more, as much again as it has been.
+    const [sinceFlushNs, lastNs, earlierNs] = traffic.segmentNs;
+    const segmentNs = Math.max(sinceFlushNs, Math.min(lastNs, earlierNs));
+    if (segmentNs === 0) return 0;
+    let best = 0, bestGainNs = 0, bytes = 0;
+    for (let count = 1; count <= segments.length; count++) {
+      bytes += segments[count - 1].bytes;
+      const costNs = this.costs.rewriteNs(bytes) +
+        (isQuiet(zone) ? 0 : this.costs.repetitionNs(bytes));
+      const gainNs = (count - 1) * segmentNs - costNs;
+      if (gainNs > bestGainNs) [best, bestGainNs] = [count, gainNs];
     }
-    const rewriteNs = this.costs.rewriteNs(zone.bytes);
-    if (traffic.deadNs >= rewriteNs) return "flatten";
-    if (strategy === "tiered" || segments.length === 1) return undefined;
-    const priceNs = rewriteNs * (isQuiet(zone) ? 1 : SHORT_LIVED_MARKUP);
-    return traffic.overlapNs >= priceNs && hasSustainedReads(traffic) ? "flatten" : undefined;
+    return best > 0 && hasSustainedReads(traffic) ? best : 0;
+  }
+
+  /**
+   * Whether a tiered zone's merges should be put off, since reads go elsewhere.
+   * Where there are none at all, as in a load, nothing tells which keys will be wanted next.
+   */
+  defersMerges(zone: Zone): boolean {
+    return this.memtablesSinceRead < EVIDENCE_MEMTABLES &&
+      zone.strategy === "tiered" && this.costs.favoursDeferral(zone);
   }
 
   /** Notes that the zone is changing strategy, and starts its cooldown. */
@@ -76,9 +107,14 @@ export class Controller {
     traffic.switchedAtMs = nowMs;
   }
 
+  /** Notes a merge that `dueMerge` asked for, of bytes that will have to be merged again. */
+  mergedEarly({ traffic }: Zone, bytes: number): void {
+    traffic.wasteNs += bytes * this.costs.mergedByteNs;
+  }
+
   /** Notes that all the zone's segments were merged into one. */
   flattened({ traffic }: Zone): void {
-    traffic.overlapNs = traffic.deadNs = 0;
+    traffic.wasteNs = 0;
   }
 
   private weigh(zone: Zone, activity: Activity): void {
@@ -93,7 +129,7 @@ export class Controller {
 
     if (traffic.reason === undefined) {
       const isDue = traffic.regretNs >= thresholdNs && gainNs > 0;
-      if (isDue && (!isTiered || hasSustainedReads(traffic))) traffic.reason = explain(zone);
+      if (isDue && (!isTiered || hasSustainedReads(traffic))) traffic.reason = explainSwitch(zone);
       return;
     }
     const readsHaveStopped = isTiered && !hasSustainedReads(traffic);
@@ -104,15 +140,4 @@ export class Controller {
 export function stateOf(zone: Zone): SegmentState {
   if (zone.traffic.reason === undefined) return zone.strategy;
   return zone.strategy === "tiered" ? "need-leveled" : "need-tiered";
-}
-
-function explain({ traffic, strategy, segments }: Zone): string {
-  const seen = `${windowReads(traffic)} reads and ${windowWrittenBytes(traffic)} bytes written`;
-  const regret = `${(traffic.regretNs / 1e6).toFixed(2)} ms`;
-  if (strategy === "leveled") {
-    return `Sustained writes: ${seen} in the window; merges cost ${regret} more than twice their saving`;
-  }
-  return segments.length === 1
-    ? `Sustained reads: ${seen} in the window; nothing overlaps, so no merge is needed`
-    : `Sustained reads: ${seen} in the window; ${segments.length} overlapping segments cost ${regret}`;
 }

@@ -50,6 +50,8 @@ export class TableCache {
   private readonly pieces: Ring;
   /** Data blocks, and the pieces that their own cache has no room for. */
   private readonly blocks: FrameCache;
+  /** By file: how much more of it gets in at a first miss. */
+  private readonly favouredBytes = new Map<number, number>();
   private hitsInHand = 0;
   private readonly frame = new Frame();
   private readonly reader = new FrameReader();
@@ -120,7 +122,7 @@ export class TableCache {
       this.counters.cacheMisses++;
       if (keeps) {
         this.chargeMiss();
-        blocks.offer(key, frame);
+        this.keep(table, key, frame);
       }
     }
     if (frame.type === DATA) return frame;
@@ -133,8 +135,14 @@ export class TableCache {
     return frame;
   }
 
+  /** Lets the blocks of a file that replaces cached ones in at their first miss, up to its size. */
+  favour({ id, bytes }: FileInfo): void {
+    this.favouredBytes.set(id, bytes);
+  }
+
   /** Forgets a file that is about to be removed. Its frames just age out of the rings. */
   forget(id: number): void {
+    this.favouredBytes.delete(id);
     this.tables.unload(id);
     this.files.close(id);
   }
@@ -163,6 +171,13 @@ export class TableCache {
     if (!pieces.admits(hashOf(key), length)) blocks.offer(key, frame);
     else addresses[place] = pieces.add(frame.bytes, frame.start, frame.end);
     return frame;
+  }
+
+  private keep({ id }: Table, key: number, frame: Frame): void {
+    const bytes = this.favouredBytes.get(id) ?? 0;
+    if (bytes <= 0) return void this.blocks.offer(key, frame);
+    this.favouredBytes.set(id, bytes - (frame.end - frame.start));
+    this.blocks.put(key, frame);
   }
 
   private chargeMiss(): void {

@@ -4,7 +4,7 @@ import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
 import { Table } from "../sstable/table.ts";
 
 /** More than a zone can have. One read needs them all, and must not push out its own. */
-const LEAST_TABLES = 40;
+const LEAST_TABLES = 80;
 
 /**
  * The tables that are in memory. Their tops are within one budget. What is large and can only be

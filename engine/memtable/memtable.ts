@@ -7,11 +7,12 @@ import {
   TOMBSTONE,
 } from "../entries/entry.ts";
 import { ExpiryTally } from "../entries/expiry_tally.ts";
-import type { ComparisonCounter } from "../keys/key_index.ts";
+import type { ComparisonCounter, KeyIndex } from "../keys/key_index.ts";
+import type { KeyRange } from "../keys/key_range.ts";
 import type { Arena } from "../wal/arena.ts";
 import { readEntry, toDeletedRange } from "../wal/log_format.ts";
+import { KeyOrder } from "./key_order.ts";
 import { INSERT_ENTRIES, type KeyTable } from "./key_table.ts";
-import { SortedRuns } from "./sorted_runs.ts";
 
 /** A memtable as it was when its log was `limit` bytes long. Offsets serve as sequence numbers. */
 export interface MemtableView {
@@ -34,7 +35,7 @@ export class Memtable {
   deadSkipped = 0;
   /** The view that shows every write, past and future. */
   readonly live: { memtable: Memtable; limit: number; deleted: DeletedRanges };
-  private readonly order = new SortedRuns();
+  private readonly order: KeyOrder;
 
   /** `keys` must be empty. */
   constructor(
@@ -43,6 +44,7 @@ export class Memtable {
     readonly keys: KeyTable,
   ) {
     this.live = { memtable: this, limit: Infinity, deleted: new DeletedRanges() };
+    this.order = new KeyOrder(keys);
   }
 
   /** Indexes the entries in `arena[start, end)`. */
@@ -72,8 +74,13 @@ export class Memtable {
     return { memtable: this, limit: this.arena.length, deleted: this.live.deleted };
   }
 
-  sortedRuns(): readonly Uint32Array[] {
-    return this.order.covering(this.arena.bytes, this.keys.offsets, this.keys.count);
+  /** Sorted runs of key ids, which between them have every key in `range`. */
+  sortedRuns(
+    range: KeyRange,
+    zoneBoundaries: KeyIndex,
+    counter: ComparisonCounter,
+  ): readonly Uint32Array[] {
+    return this.order.runsOver(this.arena.bytes, range, zoneBoundaries, counter);
   }
 
   /** Gives back its memory. Nothing may be read afterwards. */

@@ -7,25 +7,29 @@ import { sortByKey } from "./key_sort.ts";
 const RUN_RATIO = 64;
 
 /**
- * A memtable's keys in order, as a few sorted runs of key ids. Writes pay nothing: a scan sorts
- * only the keys that are new since the last one. Runs never change, so cursors can keep them.
+ * Keys in order, as a few sorted runs of their ids. Only the keys that are new since the last scan
+ * are sorted. Runs never change, so cursors can keep them.
  */
 export class SortedRuns {
   private runs: readonly Uint32Array[] = [];
-  private sortedCount = 0;
+  private added: number[] = [];
 
-  /** The runs that hold keys 0 to `keyCount`, whose log entries are at `offsets[id]`. */
-  covering(bytes: Uint8Array, offsets: Uint32Array, keyCount: number): readonly Uint32Array[] {
-    if (this.sortedCount === keyCount) return this.runs;
-    let run = allocate(keyCount - this.sortedCount);
-    for (let i = 0; i < run.length; i++) run[i] = this.sortedCount + i;
+  add(id: number): void {
+    this.added.push(id);
+  }
+
+  /** The runs that hold all its keys, whose log entries are at `offsets[id]`. */
+  sorted(bytes: Uint8Array, offsets: Uint32Array): readonly Uint32Array[] {
+    if (this.added.length === 0) return this.runs;
+    let run = allocate(this.added.length);
+    run.set(this.added);
     sortByKey(bytes, offsets, run);
     const runs = [...this.runs];
     while (runs.length > 0 && runs[runs.length - 1].length < run.length * RUN_RATIO) {
       run = mergeRuns(bytes, offsets, runs.pop()!, run);
     }
     runs.push(run);
-    this.sortedCount = keyCount;
+    this.added = [];
     return this.runs = runs;
   }
 }

@@ -32,7 +32,7 @@ export class Zone implements KeyRange {
   constructor(
     range: KeyRange,
     readonly segments: readonly Segment[],
-    readonly traffic: Traffic = new Traffic(),
+    readonly traffic: Traffic = new Traffic(segments.length),
   ) {
     this.start = range.start;
     this.end = range.end;
@@ -74,7 +74,8 @@ export interface FileUse {
 export class Layout {
   readonly files = new Map<number, FileUse>();
   readonly bytes: number;
-  private readonly boundaries: KeyIndex;
+  /** Where each zone but the first starts. */
+  readonly boundaries: KeyIndex;
 
   constructor(readonly zones: readonly Zone[]) {
     this.boundaries = KeyIndex.of(zones.slice(1).map((zone) => zone.start));
@@ -118,4 +119,9 @@ export function totalBytes(items: readonly { readonly bytes: number }[]): number
 
 export function overwrittenBytes(segments: readonly Segment[]): number {
   return segments.reduce((sum, segment) => sum + segment.overwrittenBytes, 0);
+}
+
+export function meanEntryBytes({ segments }: Zone): number {
+  const oldest = segments.at(-1);
+  return oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
 }

@@ -1,7 +1,7 @@
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
-import { Layout, totalBytes, type Zone } from "./layout.ts";
+import { type FileUse, Layout, totalBytes, type Zone } from "./layout.ts";
 import { withIndexOf } from "./survey.ts";
 import { type Flushed, ZoneEditor } from "./zone_editor.ts";
 import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
@@ -29,6 +29,7 @@ export class Tracker {
   readonly mergeInputs = new Set<number>();
   readonly minZoneBytes: number;
   private readonly editor: ZoneEditor;
+  private readonly firstLiveBytes = new WeakMap<FileInfo, number>();
 
   constructor(
     zones: readonly Zone[],
@@ -51,6 +52,14 @@ export class Tracker {
 
   get targetZoneBytes(): number {
     return targetZoneBytes(this.layout.bytes, this.minZoneBytes);
+  }
+
+  /**
+   * The share of a file that its segments have lost. It is measured from when the file was added, as
+   * a large block at a zone's edge may count for none of them, and no rewrite would change that.
+   */
+  strandedShare({ file, liveBytes }: FileUse): number {
+    return 1 - liveBytes / Math.max(1, this.firstLiveBytes.get(file) ?? file.bytes);
   }
 
   /** Adds the file that the oldest log was flushed to, if anything of it was left to write. */
@@ -91,6 +100,7 @@ export class Tracker {
     if (this.mergeInputs.size === 0) zones = joinUndersized(zones, targetBytes, this.editor);
     const candidates = Array.from(this.layout.files.values(), (use) => use.file);
     this.layout = new Layout(zones);
+    if (added) this.firstLiveBytes.set(added, this.layout.files.get(added.id)?.liveBytes ?? 0);
     for (const file of added ? [...candidates, added] : candidates) {
       if (!this.layout.files.has(file.id)) this.obsolete.set(file.id, file);
     }

@@ -6,8 +6,7 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
 import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
-import { type Segment, totalBytes, Zone } from "./layout.ts";
-import { meanEntryBytes } from "./replacements.ts";
+import { meanEntryBytes, type Segment, totalBytes, Zone } from "./layout.ts";
 import { coveredIn, largeRanges } from "./coverage.ts";
 import { type Share, surveyFile } from "./survey.ts";
 
@@ -21,8 +20,8 @@ export interface Flushed {
   /** Its range tombstones. */
   readonly deleted: DeletedRanges;
   readonly strategy: Strategy;
-  /** What each of its keys replaces, in mean entries of the zone. */
-  readonly replacedWeight: number;
+  /** What each of its keys in a zone replaces, in mean entries of that zone. */
+  readonly replacedWeight: (zone: Zone) => number;
 }
 
 type Replaced = Pick<Segment, "hiddenBytes" | "overwrittenBytes">;
@@ -52,14 +51,14 @@ export class ZoneEditor {
         return !ranges.some((range) => encloses(range, held));
       }));
       const coveredBytes = coveredIn(this.tables, older, ranges);
-      const keyBytes = replacedWeight * meanEntryBytes(older);
+      const keyBytes = replacedWeight(zone) * meanEntryBytes(older);
       const replaces = ({ entries, tombstones }: Share): Replaced => ({
         hiddenBytes: coveredBytes + tombstones * keyBytes,
         overwrittenBytes: (entries - tombstones) * keyBytes,
       });
       const draft = { file, strategy, bytes: 1, replaces };
       const segments = this.stack(piece, draft, older.segments);
-      if (segments.length > older.segments.length) piece.traffic.overlapNs = 0;
+      if (segments.length > older.segments.length) piece.traffic.flushed(segments[0].bytes);
       return piece.with(segments);
     });
   }

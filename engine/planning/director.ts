@@ -3,21 +3,16 @@ import { type KeyRange, overlaps } from "../keys/key_range.ts";
 import { MIB } from "../limits.ts";
 import { type Layout, type Segment, totalBytes, type Zone } from "../metadata/layout.ts";
 import type { Tracker } from "../metadata/tracker.ts";
-import {
-  exceedsSpaceCap,
-  leveledRun,
-  MAX_OVERLAP,
-  overlapCapRun,
-  type Run,
-  tieredRun,
-} from "./rules.ts";
+import { MAX_OVERLAP } from "../metadata/traffic.ts";
+import { deferredRun, leveledRun, overlapCapRun, type Run, tieredRun } from "./rules.ts";
+import { BUSY_CAPS, exceedsSpaceCap, type SpaceCaps } from "./space.ts";
 
 /** A merge takes zones until it has this much to read, and writes one file. */
 const MERGE_BYTES = 32 * MIB;
-/** Files are rewritten for their dead parts once those add this much to the store. */
-const MAX_STRANDED_SHARE = 1 / 4;
 /** Neighbours below this share of the target size are merged, so that files do not multiply. */
 const SMALL_SHARE = 1 / 16;
+/** Writers are soon held back by a zone with more segments than this, so it goes first. */
+const URGENT_OVERLAP = MAX_OVERLAP + 2;
 /** `compact` gets at least one merge in this many, so that it ends however hard writers press. */
 const REQUEST_TURN = 4;
 
@@ -26,6 +21,8 @@ export interface Pick extends Run {
   readonly zone: Zone;
   /** Set if the merge makes the zone leveled: the reason. */
   readonly levels?: string;
+  /** Set if only the controller wants it. */
+  readonly isEarly?: boolean;
 }
 
 /** A call of `compact`: rewrite what the range has in files numbered below `beforeFileId`. */
@@ -39,6 +36,7 @@ export class Director {
   readonly requests = new Set<CompactRequest>();
   /** Files that a merge found damaged. Merges go on above them, and leave them be. */
   readonly damaged = new Set<number>();
+  spaceCaps: SpaceCaps = BUSY_CAPS;
 
   private mergesSinceRequested = 0;
 
@@ -50,16 +48,18 @@ export class Director {
     const inEachZone = (choose: (zone: Zone) => Pick | undefined) => (): Pick[] =>
       layout.zones.flatMap((zone) => (zone.segments.length > 0 && choose(zone)) || []);
     const requested = inEachZone((zone) => this.requested(zone));
-    const yieldsToWriters = this.requests.size > 0 && this.mergesSinceRequested + 1 < REQUEST_TURN;
+    const yieldsToWriters = this.requests.size === 0 ||
+      this.mergesSinceRequested + 1 < REQUEST_TURN;
     const planners = [
-      // Writers are soon held back by a zone that is over the cap.
       inEachZone((zone) =>
-        yieldsToWriters && zone.segments.length > MAX_OVERLAP
+        yieldsToWriters && this.overlapOf(zone) > URGENT_OVERLAP
           ? this.routine(zone, nowMs)
           : undefined
       ),
       requested,
-      inEachZone((zone) => this.flagged(zone, monotonicMs) ?? this.routine(zone, nowMs)),
+      // Reads pay for every moment that these wait.
+      inEachZone((zone) => this.flagged(zone, monotonicMs)),
+      inEachZone((zone) => this.routine(zone, nowMs)),
       () => this.smallNeighbours(layout),
       () => this.stranded(layout),
     ];
@@ -77,16 +77,17 @@ export class Director {
     return this.tracker.layout.overlapping(request.range).filter((zone) => awaits(zone, request));
   }
 
-  /** The most segments that merges could remove from any one zone. */
   deepestOverlap(): number {
-    return this.tracker.layout.zones.reduce(
-      (max, zone) => Math.max(max, this.sound(zone).length),
-      0,
-    );
+    return this.tracker.layout.zones.reduce((max, zone) => Math.max(max, this.overlapOf(zone)), 0);
   }
 
   isSound(zone: Zone): boolean {
     return this.sound(zone).length === zone.segments.length;
+  }
+
+  /** The segments that merges could remove from the zone, less those that it has on purpose. */
+  private overlapOf(zone: Zone): number {
+    return this.sound(zone).length - zone.traffic.spareSegments;
   }
 
   /** The zone's segments that lie above any damaged file. */
@@ -106,16 +107,24 @@ export class Director {
   }
 
   private flagged(zone: Zone, monotonicMs: number): Pick | undefined {
-    const verdict = this.controller.verdict(zone, monotonicMs);
-    if (verdict === "level") return this.whole(zone, zone.traffic.reason);
-    return verdict === "flatten" ? this.whole(zone) : undefined;
+    if (this.controller.dueSwitch(zone, monotonicMs) === "leveled" && this.isSound(zone)) {
+      return this.whole(zone, zone.traffic.reason);
+    }
+    const last = this.controller.dueMerge(zone);
+    return last > 0 && last <= this.sound(zone).length
+      ? { zone, first: 0, last, isEarly: true }
+      : undefined;
   }
 
   private routine(zone: Zone, nowMs: number): Pick | undefined {
-    if (this.isSound(zone) && exceedsSpaceCap(zone.segments, nowMs)) return this.whole(zone);
+    if (this.isSound(zone) && exceedsSpaceCap(zone.segments, nowMs, this.spaceCaps)) {
+      return this.whole(zone);
+    }
     const segments = this.sound(zone);
     const rule = zone.strategy === "leveled" ? leveledRun : tieredRun;
-    const run = rule(segments) ?? overlapCapRun(segments);
+    const run = this.controller.defersMerges(zone)
+      ? deferredRun(segments)
+      : rule(segments) ?? overlapCapRun(segments);
     return run && { zone, ...run };
   }
 
@@ -132,12 +141,13 @@ export class Director {
 
   /** The last segments of the file that has most bytes merged away or deleted around them. */
   private stranded(layout: Layout): Pick[] {
+    const { tracker, spaceCaps: { stranded: mostShare } } = this;
     const strandedBytes = layout.fileBytes - layout.bytes;
-    if (strandedBytes <= layout.bytes * MAX_STRANDED_SHARE + this.tracker.minZoneBytes) return [];
+    if (strandedBytes <= layout.bytes * mostShare + tracker.minZoneBytes) return [];
     const [worst] = [...layout.files.values()]
       .filter(({ file }) => file.entries > 0 && !this.damaged.has(file.id))
-      .filter(({ file, liveBytes }) => liveBytes < file.bytes * (1 - MAX_STRANDED_SHARE))
-      .sort((left, right) => left.liveBytes / left.file.bytes - right.liveBytes / right.file.bytes);
+      .filter((use) => tracker.strandedShare(use) > mostShare)
+      .sort((left, right) => tracker.strandedShare(right) - tracker.strandedShare(left));
     if (worst === undefined) return [];
     return layout.overlapping(worst.file.range).flatMap((zone) => {
       const first = zone.segments.findIndex(({ file }) => file.id === worst.file.id);

@@ -1,7 +1,7 @@
 /** When the segments of one zone are due a routine merge. They come newest first. */
 
-import { expiredBytes } from "../entries/expiry_tally.ts";
-import { overwrittenBytes, type Segment, totalBytes } from "../metadata/layout.ts";
+import { type Segment, totalBytes } from "../metadata/layout.ts";
+import { MAX_DEFERRED_OVERLAP, MAX_OVERLAP } from "../metadata/traffic.ts";
 
 /** The segments from `first` up to but not including `last`, which are thus adjacent in age. */
 export interface Run {
@@ -15,12 +15,8 @@ const FAN_OUT = 10;
 /** Tiered: this many segments merge, once none is more than a quarter of them all. */
 const FAN_IN = 8;
 const LEAST_GROWTH = 4;
-
-/** The caps that hold whatever the strategy. */
-export const MAX_OVERLAP = 14;
-const MAX_OVERWRITTEN_SHARE = 0.5;
-/** Lower, since whoever deletes expects the space back. */
-const MAX_DEAD_SHARE = 0.3;
+/** Every zone of a table passes its cap at one flush, so a longer run would mean a long burst. */
+const MOST_DEFERRED_FAN_IN = 16;
 
 export function leveledRun(segments: readonly Segment[]): Run | undefined {
   let young = 0;
@@ -44,6 +40,13 @@ export function tieredRun(segments: readonly Segment[]): Run | undefined {
   return bestRun(segments, FAN_IN, LEAST_GROWTH);
 }
 
+/** For a tiered zone that nobody reads. It takes the oldest of a run, so that sizes rise with age. */
+export function deferredRun(segments: readonly Segment[]): Run | undefined {
+  if (segments.length <= MAX_DEFERRED_OVERLAP) return undefined;
+  const { first, last } = bestRun(segments, FAN_IN, 1)!;
+  return { first: Math.max(first, last - MOST_DEFERRED_FAN_IN), last };
+}
+
 /** The run of at least `count` segments that outgrows its largest member most, by `least` or more. */
 function bestRun(segments: readonly Segment[], count: number, least: number): Run | undefined {
   let best: Run | undefined;
@@ -61,28 +64,8 @@ function bestRun(segments: readonly Segment[], count: number, least: number): Ru
   return best;
 }
 
+/** The cap holds whatever the strategy. */
 export function overlapCapRun(segments: readonly Segment[]): Run | undefined {
   if (segments.length <= MAX_OVERLAP) return undefined;
   return bestRun(segments, segments.length - MAX_OVERLAP + LEAST_GROWTH, 1);
-}
-
-/** Whether so much is overwritten, deleted or expired that all the segments should merge. */
-export function exceedsSpaceCap(segments: readonly Segment[], nowMs: number): boolean {
-  const bytes = totalBytes(segments);
-  return overwrittenBytes(segments) / MAX_OVERWRITTEN_SHARE +
-      deadBytes(segments, nowMs) / MAX_DEAD_SHARE >= bytes;
-}
-
-/** An estimate of the bytes that are expired, or that tombstones hide. */
-export function deadBytes(segments: readonly Segment[], nowMs: number): number {
-  let dead = 0;
-  let entryBytes = 0;
-  for (let i = segments.length - 1; i >= 0; i--) {
-    const { file, bytes, entries, tombstones, hiddenBytes } = segments[i];
-    if (entries > 0) entryBytes = Math.max(entryBytes, bytes / entries);
-    const expiredShare = expiredBytes(file.expiry, nowMs) / file.bytes;
-    // An expired entry is a tombstone too, to any older value beneath it.
-    dead += Math.max(hiddenBytes, tombstones * entryBytes) + entries * expiredShare * entryBytes;
-  }
-  return dead;
 }

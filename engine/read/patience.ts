@@ -3,7 +3,7 @@ import type { View } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 
 /** A get starts afresh each time, and may need all that it has read, in the deepest zone. */
-const MOST_SPANS = 256;
+const MOST_SPANS = 512;
 /** A cursor goes on from where it stopped, and needs at most the parts that open one file. */
 export const CURSOR_SPANS = 4;
 

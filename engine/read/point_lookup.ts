@@ -59,7 +59,8 @@ export class PointLookup {
       if (isTimed) this.stopwatch.start();
       const isOldest = i === segments.length - 1;
       isFound = this.findInFile(file, key, length, !isOldest || this.hitStreak < TRUSTED_STREAK);
-      if (isTimed) this.stopwatch.stop(this.effort);
+      // No merge spares a look at the oldest, which is the least likely to be in the processor's cache.
+      if (isTimed && (!isOldest || this.effort === "fileRead")) this.stopwatch.stop(this.effort);
       if (isOldest) this.hitStreak = isFound ? this.hitStreak + 1 : 0;
       if (isFound) this.chargeAnswer(zone);
       else if (!isOldest) this.chargeMiss(zone);

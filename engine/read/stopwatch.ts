@@ -26,7 +26,18 @@ export class Stopwatch {
     this.startMs = afterMs + (afterMs - beforeMs);
   }
 
-  stop(kind: PriceKind, steps = 1): void {
-    this.prices.observe(kind, (this.clock.monotonicMs() - this.startMs) * 1e6 / steps);
+  stop(kind: PriceKind): void {
+    this.prices.observe(kind, this.elapsedNs());
+  }
+
+  /** What the seeks of a scan took beyond their price is owed to its file reads, if it made any. */
+  stopSeeks(seeks: number, fileReads: number): void {
+    const { prices } = this;
+    if (fileReads === 0) prices.observe("seek", this.elapsedNs() / seeks);
+    else prices.observe("fileRead", (this.elapsedNs() - seeks * prices.seek) / fileReads);
+  }
+
+  private elapsedNs(): number {
+    return (this.clock.monotonicMs() - this.startMs) * 1e6;
   }
 }

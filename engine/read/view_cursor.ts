@@ -28,6 +28,8 @@ export class ViewCursor {
   private merged: MergingCursor | undefined;
   /** The memtable behind each of the first sources of `merged`. The rest are segments. */
   private owners: Memtable[] = [];
+  /** In `zone`. */
+  private scannedEntries = 0;
   private nextZone: number;
   /** Set until the zone's first entry is reached. */
   private entering: Entering | undefined;
@@ -53,6 +55,7 @@ export class ViewCursor {
       const { entry, source } = this.merged!;
       if (entry.isLive(this.view.nowMs)) {
         this.entry = entry;
+        this.scannedEntries++;
         return true;
       }
       if (source < this.owners.length) this.owners[source].deadSkipped++;
@@ -62,6 +65,8 @@ export class ViewCursor {
   }
 
   close(): void {
+    if (this.zone && this.isCurrent) this.zone.traffic.recent.scannedEntries += this.scannedEntries;
+    this.scannedEntries = 0;
     this.merged?.close();
     this.merged = undefined;
   }
@@ -115,7 +120,7 @@ export class ViewCursor {
       entering.fileReads += tables.fileReads - readsBefore;
     }
     const sources = this.owners.length + entering.files;
-    if (isTimed && entering.fileReads === 0 && sources > 0) stopwatch.stop("seek", sources);
+    if (isTimed && sources > 0) stopwatch.stopSeeks(sources, tables.fileReads - readsBefore);
     if (this.isCurrent) this.chargeWaste(zone, entering);
     zone.traffic.recent.scans++;
     this.entering = undefined;
@@ -132,10 +137,11 @@ export class ViewCursor {
   /** Returns the parts of `range` that the memtables' range tombstones leave visible. */
   private openMemtableCursors(range: KeyRange, sources: Cursor[]): readonly KeyRange[] {
     let visible: readonly KeyRange[] = [range];
+    const { view: { memtables, layout }, state: { totals } } = this;
     this.owners = [];
-    for (const view of this.view.memtables) {
-      for (const run of view.memtable.sortedRuns()) {
-        sources.push(new MemtableCursor(view, run, visible, this.reverse, this.state.totals));
+    for (const view of memtables) {
+      for (const run of view.memtable.sortedRuns(range, layout.boundaries, totals)) {
+        sources.push(new MemtableCursor(view, run, visible, this.reverse, totals));
         this.owners.push(view.memtable);
       }
       view.memtable.deadSkipped += view.deleted.countOverlapping(range) * RANGE_TOMBSTONE_ENTRIES;

@@ -1,7 +1,7 @@
 import { checkPath } from "../arguments/checks.ts";
 import type { Cursor } from "../entries/entry.ts";
-import { UNCOUNTED } from "../keys/key_index.ts";
-import type { KeyRange } from "../keys/key_range.ts";
+import { KeyIndex, UNCOUNTED } from "../keys/key_index.ts";
+import { ALL_KEYS, type KeyRange } from "../keys/key_range.ts";
 import { MergingCursor } from "../entries/merging_cursor.ts";
 import { invalidArgument } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
@@ -84,7 +84,7 @@ class Salvage {
     const cursors: Cursor[] = [];
     let visible: readonly KeyRange[] = [range];
     for (const memtable of this.memtables) {
-      for (const run of memtable.sortedRuns()) {
+      for (const run of memtable.sortedRuns(ALL_KEYS, KeyIndex.of([]), UNCOUNTED)) {
         cursors.push(new MemtableCursor(memtable.live, run, visible, false, UNCOUNTED));
       }
       visible = memtable.live.deleted.subtractFrom(visible);

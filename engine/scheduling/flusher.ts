@@ -1,4 +1,5 @@
 import type { CostRule } from "../adaptive/cost_rule.ts";
+import type { Prices } from "../adaptive/prices.ts";
 import type { AmethystError } from "../errors.ts";
 import { DeletedRanges } from "../keys/deleted_ranges.ts";
 import { expiredBytes } from "../entries/expiry_tally.ts";
@@ -6,7 +7,7 @@ import { MIB } from "../limits.ts";
 import type { Memtable } from "../memtable/memtable.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import { coveredIn } from "../metadata/coverage.ts";
-import { sampleReplacements } from "../metadata/replacements.ts";
+import { Replacements } from "../metadata/replacements.ts";
 import type { Flushed } from "../metadata/zone_editor.ts";
 import type { FileInfo } from "../sstable/file_info.ts";
 import { type JobSlot, newTable } from "./job_slot.ts";
@@ -31,7 +32,11 @@ export class Flusher {
   private readonly written = new Map<number, FileInfo | undefined>();
 
   /** Logs take the `slots` in turn. */
-  constructor(private readonly state: StoreState, readonly slots: readonly JobSlot[]) {}
+  constructor(
+    private readonly state: StoreState,
+    readonly slots: readonly JobSlot[],
+    private readonly prices: Prices,
+  ) {}
 
   get error(): AmethystError | undefined {
     return this.slots.find((slot) => slot.error)?.error;
@@ -103,20 +108,19 @@ export class Flusher {
     // An idle store must not look again each second.
     const state = `${logNumber} ${count}`;
     if (this.shrunk.state === state) return this.shrunk.bytes;
-    const { storedBytes, ownBytes } = sampleReplacements(memtable, layout, tables, clock);
-    this.shrunk = { state, bytes: (storedBytes - ownBytes) * count };
+    const { shrunkBytes } = new Replacements(memtable, layout, tables, clock);
+    this.shrunk = { state, bytes: shrunkBytes * count };
     return this.shrunk.bytes;
   }
 
   private describe(memtable: Memtable, file: FileInfo): Flushed {
     const { tracker: { layout }, tables, clock, settings } = this.state;
-    const { storedBytes, zoneEntryBytes } = sampleReplacements(memtable, layout, tables, clock);
     const ranges = memtable.live.deleted.coalesced();
     return {
       file,
       deleted: new DeletedRanges(ranges.map(({ start, end }) => ({ start, end, position: 1 }))),
       strategy: settings.strategy === "leveled" ? "leveled" : "tiered",
-      replacedWeight: zoneEntryBytes > 0 ? storedBytes / zoneEntryBytes : 0,
+      replacedWeight: new Replacements(memtable, layout, tables, clock).weights(),
     };
   }
 
@@ -131,6 +135,8 @@ export class Flusher {
       memtables.retireOldest();
       totals.flushes++;
       totals.flushBytes += file?.bytes ?? 0;
+      const writtenBytes = memtable.arena.length * memtable.keys.count / memtable.entryCount;
+      if (file && writtenBytes > 0) this.prices.observe("storedShare", file.bytes / writtenBytes);
     }
     memtables.reclaim(pins.memtables());
   }

@@ -1,6 +1,7 @@
 import type { Controller } from "../adaptive/controller.ts";
 import type { Prices } from "../adaptive/prices.ts";
 import { SwitchHistory } from "../adaptive/switch_history.ts";
+import { hasSustainedReads } from "../adaptive/window.ts";
 import { encloses } from "../keys/key_range.ts";
 import { type AmethystError, invariant } from "../errors.ts";
 import { MIB } from "../limits.ts";
@@ -31,23 +32,23 @@ export class Merger {
     this.director = new Director(state.tracker, controller);
   }
 
-  /** Makes the switches that need no merge. Returns whether any zone is waiting for one. */
+  /** Makes the switches that need no merge. Returns whether the controller could start one. */
   switchInPlace(): boolean {
     const { tracker, clock } = this.state;
     const [atMs, monotonicMs] = [clock.nowMs(), clock.monotonicMs()];
-    let needsMerge = false;
+    const { controller } = this;
     for (const to of ["tiered", "leveled"] as const) {
-      const switching = tracker.layout.zones.filter((zone) => {
-        const verdict = this.controller.verdict(zone, monotonicMs);
-        if (verdict === "tier") return to === "tiered";
-        if (verdict === "level" && zone.segments.length === 1) return to === "leveled";
-        needsMerge ||= verdict !== undefined;
-        return false;
-      });
+      const switching = tracker.layout.zones.filter((zone) =>
+        controller.dueSwitch(zone, monotonicMs) === to &&
+        (to === "tiered" || zone.segments.length === 1)
+      );
       for (const zone of switching) this.noteSwitch(zone, to, zone.traffic.reason!, atMs);
       if (switching.length > 0) tracker.relabel(switching, to);
     }
-    return needsMerge;
+    return this.slot.isFree &&
+      tracker.layout.zones.some((zone) =>
+        controller.dueSwitch(zone, monotonicMs) !== undefined || controller.dueMerge(zone) > 0
+      );
   }
 
   startIfDue(): void {
@@ -70,10 +71,11 @@ export class Merger {
   }
 
   private install(picks: readonly Pick[], parts: readonly MergePart[], outcome: Outcome): void {
-    const { tracker, totals, clock } = this.state;
+    const { tracker, tables, totals, clock } = this.state;
     const atMs = clock.nowMs();
     const replacements = new Map<Zone, Replacement>();
-    picks.forEach(({ first, levels }, i) => {
+    picks.forEach((pick, i) => {
+      const { first, levels, isEarly } = pick;
       const { range, inputs, isBottom } = parts[i];
       // Flushes may have cut the zone since, and range tombstones emptied parts of it.
       for (const zone of tracker.layout.overlapping(range)) {
@@ -83,10 +85,13 @@ export class Merger {
           inputs.some(({ id }) => id === bottomId);
         if (switches) this.noteSwitch(zone, "leveled", levels, atMs);
         if (first === 0 && isBottom) this.controller.flattened(zone);
+        else if (isEarly) this.controller.mergedEarly(zone, totalBytes(inputsOf(pick)));
         replacements.set(zone, { inputs, strategy: switches ? "leveled" : zone.strategy });
       }
     });
     tracker.addMerge(outcome.file, replacements);
+    const wasRead = picks.some(({ zone }) => hasSustainedReads(zone.traffic));
+    if (wasRead && outcome.file !== undefined) tables.favour(outcome.file);
     totals.merges++;
     totals.mergeBytes += outcome.file?.bytes ?? 0;
     const inputBytes = totalBytes(picks.flatMap(inputsOf));

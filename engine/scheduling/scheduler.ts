@@ -1,9 +1,11 @@
 import { Controller } from "../adaptive/controller.ts";
+import { CostRule } from "../adaptive/cost_rule.ts";
 import type { Prices } from "../adaptive/prices.ts";
 import { type AmethystError, LastingError } from "../errors.ts";
 import { KIB } from "../limits.ts";
 import { MAX_FROZEN } from "../memtable/memtable_queue.ts";
 import type { StoreState } from "../metadata/store_state.ts";
+import { BUSY_CAPS, restingCaps } from "../planning/space.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { Committer } from "./committer.ts";
 import { Flusher } from "./flusher.ts";
@@ -27,6 +29,9 @@ const CHORES_MS = 1000;
 const IDLE_MS = 1500;
 /** With less written than this between two rounds of chores, memory that only speeds writes goes. */
 const TRICKLE_BYTES = 64 * KIB;
+/** A store rests once each round of chores has found fewer operations than this, for this long. */
+const RESTING_OPERATIONS = 100;
+const RESTING_MS = 10_000;
 
 /** Decides when memtables are frozen and when each kind of background job starts. */
 export class Scheduler {
@@ -46,6 +51,8 @@ export class Scheduler {
   private tickedAtMs: number;
   private choresAtMs: number;
   private bytesAtChores = 0;
+  private operationsSinceChores = 0;
+  private busyAtMs: number;
   /** The newest write that a tick has seen, and when. */
   private lastWrite = { log: 0, entries: 0, atMs: 0 };
   private lasting: AmethystError | undefined;
@@ -57,12 +64,13 @@ export class Scheduler {
     prices: Prices,
   ) {
     const slot = (): JobSlot => new JobSlot(state, runner, () => this.advance());
-    this.controller = new Controller(prices, state.settings);
-    this.flusher = new Flusher(state, Array.from({ length: MAX_FROZEN }, slot));
+    const costs = new CostRule(prices, state.settings.bloomBitsPerKey);
+    this.controller = new Controller(costs, state.settings);
+    this.flusher = new Flusher(state, Array.from({ length: MAX_FROZEN }, slot), prices);
     this.merger = new Merger(state, slot(), this.controller, prices);
     this.committer = new Committer(state, slot(), log);
     this.slots = [...this.flusher.slots, this.merger.slot, this.committer.slot];
-    this.tickedAtMs = this.choresAtMs = state.clock.monotonicMs();
+    this.tickedAtMs = this.choresAtMs = this.busyAtMs = state.clock.monotonicMs();
   }
 
   /** Set once an fsync has failed or the directory is gone. Nothing more is written until a reopen. */
@@ -163,10 +171,11 @@ export class Scheduler {
   /** Returns whether the controller wants a merge. */
   private tick(ticks: number): boolean {
     const { memtables, tracker, clock } = this.state;
+    this.operationsSinceChores += this.operations;
     this.operations = 0;
     this.tickedAtMs = clock.monotonicMs();
     this.sampler.charge(memtables.active, tracker.layout);
-    this.controller.observe(tracker.layout.zones, ticks);
+    this.controller.observe(tracker.layout.zones, ticks, this.sampler.takeProgress(memtables));
     const { logNumber: log, entryCount: entries } = memtables.active;
     if (entries > 0 && (log !== this.lastWrite.log || entries !== this.lastWrite.entries)) {
       this.lastWrite = { log, entries, atMs: this.tickedAtMs };
@@ -179,7 +188,7 @@ export class Scheduler {
 
   private doChores(): void {
     this.choresAtMs = this.tickedAtMs;
-    const { memtables, pins, totals: { logicalBytes } } = this.state;
+    const { memtables, pins, tracker, clock, totals: { logicalBytes } } = this.state;
     // A failed fsync is kept by the log, and reported by the next write or by `close`.
     if (this.log.dirty && this.log.failure === undefined) this.log.sync().catch(() => {});
     this.runner.rest();
@@ -187,6 +196,12 @@ export class Scheduler {
     memtables.reclaim(pinned);
     if (logicalBytes - this.bytesAtChores < TRICKLE_BYTES) memtables.trim(pinned);
     this.bytesAtChores = logicalBytes;
+    if (this.operationsSinceChores >= RESTING_OPERATIONS) this.busyAtMs = this.tickedAtMs;
+    this.operationsSinceChores = 0;
+    const isResting = this.tickedAtMs - this.busyAtMs >= RESTING_MS;
+    this.merger.director.spaceCaps = isResting
+      ? restingCaps(tracker.layout, clock.nowMs())
+      : BUSY_CAPS;
     const isIdle = this.tickedAtMs - this.lastWrite.atMs >= IDLE_MS;
     if ((isIdle && !memtables.isShort) || this.flusher.holdsBackSpace()) this.requestFlush();
   }

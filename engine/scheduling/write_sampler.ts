@@ -1,6 +1,7 @@
 import { EntryView } from "../entries/entry.ts";
 import { UNCOUNTED } from "../keys/key_index.ts";
 import type { Memtable } from "../memtable/memtable.ts";
+import type { MemtableQueue } from "../memtable/memtable_queue.ts";
 import type { Layout } from "../metadata/layout.ts";
 import { readEntry } from "../wal/log_format.ts";
 
@@ -13,8 +14,16 @@ const MAX_SAMPLES = 512;
 export class WriteSampler {
   private memtable: Memtable | undefined;
   private chargedKeys = 0;
+  private progress: number | undefined;
   private jitter = 0;
   private readonly entry = new EntryView();
+
+  /** How many memtables have been filled since the last call. One that was flushed early counts as full. */
+  takeProgress({ active, fill }: MemtableQueue): number {
+    const before = this.progress ?? active.logNumber;
+    this.progress = active.logNumber + Math.min(1, fill);
+    return Math.max(0, this.progress - before);
+  }
 
   charge(memtable: Memtable, layout: Layout): void {
     if (memtable !== this.memtable) [this.memtable, this.chargedKeys] = [memtable, 0];

@@ -29,7 +29,7 @@ export const FOOTER_BYTES = 4 + FRAME_TRAILER_BYTES;
  * A block should take about the first of these once stored, since a get reads all of it. One that
  * compresses well may thus hold more, up to the second, and compresses better for that.
  */
-const STORED_BLOCK_BYTES = 3 * KIB;
+export const STORED_BLOCK_BYTES = 3 * KIB;
 const MOST_BLOCK_BYTES = 6 * KIB;
 const WRITE_BYTES = 256 * KIB;
 

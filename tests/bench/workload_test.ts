@@ -45,10 +45,21 @@ Deno.test("a wrong command line is refused before anything runs", () =>
 Deno.test("every workload reads back what it wrote, and its totals hold every byte", async () => {
   for (const workload of WORKLOAD_NAMES) {
     const store = { memtableEntries: 1500 };
-    const options = { workload, label: "test", keys: 1100, valueBytes: 64, seed: 1, store };
+    const options = {
+      workload,
+      label: "test",
+      keys: 1100,
+      valueBytes: 64,
+      seed: 1,
+      readShare: 0.2,
+      idleSeconds: 0.001,
+      store,
+    };
     const result = await inScratchDirectory((directory) => runWorkload(directory, options));
     assertGreater(result.physical_write_bytes, 1100 * 64, workload);
     assertEquals(result.timeline.at(-1).operations, result.total_operations);
+    assertGreater(result.space_amplification, 0, workload);
+    assertGreater(result.cpu_sec, 0, workload);
     assert(("left" in (result.leveled_share ?? {})) === ["split", "flip"].includes(workload));
   }
 });

@@ -10,7 +10,8 @@ Deno.test("runs are few, sorted and hold each key once, and later writes leave t
   const order = new SortedRuns();
   const kept = [];
   for (let count = 1; count <= keys.length; count++) {
-    const runs = order.covering(log, offsets, count);
+    order.add(count - 1);
+    const runs = order.sorted(log, offsets);
     if (count % 333 === 0) kept.push({ count, runs });
   }
   for (const { count, runs } of kept) {
@@ -23,8 +24,10 @@ Deno.test("runs are few, sorted and hold each key once, and later writes leave t
 
 Deno.test("scans between writes do not sort the memtable again", () => {
   const order = new SortedRuns();
-  const [bulk] = order.covering(log, offsets, 2900);
-  for (let count = 2900; count <= 2910; count++) {
-    assert(order.covering(log, offsets, count).includes(bulk), `sorted again at ${count} keys`);
+  for (let id = 0; id < 2900; id++) order.add(id);
+  const [bulk] = order.sorted(log, offsets);
+  for (let count = 2901; count <= 2910; count++) {
+    order.add(count - 1);
+    assert(order.sorted(log, offsets).includes(bulk), `sorted again at ${count} keys`);
   }
 });

@@ -1,10 +1,6 @@
-import {
-  exceedsSpaceCap,
-  leveledRun,
-  overlapCapRun,
-  tieredRun,
-} from "../../engine/planning/rules.ts";
-import { assertEquals } from "../assert.ts";
+import { deferredRun, leveledRun, overlapCapRun, tieredRun } from "../../engine/planning/rules.ts";
+import { BUSY_CAPS, exceedsSpaceCap } from "../../engine/planning/space.ts";
+import { assertEquals, assertLess } from "../assert.ts";
 
 const segment = (bytes, flushed, fields = {}) => ({
   file: { flushed, bytes, expiry: [] },
@@ -34,6 +30,27 @@ Deno.test("tiered merges eight of a size, and never small ones into a large one"
   assertEquals(tieredRun([...young(8), ...merged(800, 100_000)]), { first: 0, last: 8 });
 });
 
+Deno.test("a zone whose merges are put off makes just enough of them to stay at 48 segments", () => {
+  let segments = [];
+  let rewrittenBytes = 0;
+  const rewritesAt = {};
+  for (let flushes = 1; flushes <= 2000; flushes++) {
+    segments.unshift(...young(1));
+    const run = deferredRun(segments);
+    if (run) {
+      const bytes = segments.slice(run.first, run.last).reduce((sum, { bytes }) => sum + bytes, 0);
+      segments = segments.toSpliced(run.first, run.last - run.first, ...merged(bytes));
+      rewrittenBytes += bytes;
+    }
+    assertLess(segments.length, 49);
+    rewritesAt[flushes] = rewrittenBytes / 100 / flushes;
+  }
+  // The tiered rule has rewritten each byte once by 8 flushes, twice by 64, and three times by 512.
+  assertEquals(rewritesAt[48], 0);
+  assertLess(rewritesAt[256], 1);
+  assertLess(rewritesAt[2000], 2);
+});
+
 Deno.test("overlap is capped even when no sizes are alike", () => {
   const doubling = (count) => merged(...Array.from({ length: count }, (_, i) => 2 ** i));
   assertEquals([tieredRun(doubling(15)), overlapCapRun(doubling(14))], [undefined, undefined]);
@@ -41,7 +58,7 @@ Deno.test("overlap is capped even when no sizes are alike", () => {
 });
 
 Deno.test("the space cap counts what is overwritten, deleted or expired, and not what is new", () => {
-  const over = (newer) => exceedsSpaceCap([newer, ...merged(1000)], 50);
+  const over = (newer) => exceedsSpaceCap([newer, ...merged(1000)], 50, BUSY_CAPS);
   assertEquals(over(segment(5000, true)), false);
   assertEquals(over(segment(900, true, { overwrittenBytes: 900 })), false);
   assertEquals(over(segment(1000, true, { overwrittenBytes: 1000 })), true);

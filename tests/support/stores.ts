@@ -41,9 +41,14 @@ export function scratchStore(options = {}) {
 }
 
 /** A store with a manual clock, whose jobs run on this thread. */
-export function manualStore(options = {}) {
+export function manualStore(options = {}, { callerShare } = {}) {
   const [fileSystem, clock] = [denoFileSystem, new ManualClock()];
-  const environment = () => ({ fileSystem, clock, runner: new InlineRunner(fileSystem, clock) });
+  const environment = () => ({
+    fileSystem,
+    clock,
+    runner: new InlineRunner(fileSystem, clock),
+    callerShare,
+  });
   return inScratch((path, more) => openIn(environment(), path, { ...options, ...more }), { clock });
 }
 

@@ -89,7 +89,10 @@ function checkMissing(value: Uint8Array | null | undefined): void {
   if (value) throw new Error("A key that was never written has a value.");
 }
 
-export function checkScan({ entries, valueBytes }: Scanned, expected: Scanned): void {
+export function checkScan(
+  { entries, valueBytes }: Scanned,
+  expected: Omit<Scanned, "stamps">,
+): void {
   if (entries === expected.entries && valueBytes === expected.valueBytes) return;
   throw new Error(
     `A scan gave ${entries} entries with ${valueBytes} B of values, ` +

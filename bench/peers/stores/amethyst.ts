@@ -1,8 +1,10 @@
-import { open, type Operation } from "../../../mod.ts";
-import { type OpenPeer, type Pair, tally } from "./peer.ts";
+import { open, type Operation, type Store } from "../../../mod.ts";
+import { type OpenPeer, type Pair, type Peer, tally } from "./peer.ts";
 
-export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
-  const store = await open(directory, { cacheBytes, sync });
+export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) =>
+  asPeer(await open(directory, { cacheBytes, sync }));
+
+export function asPeer(store: Store): Peer {
   return {
     batch: (pairs) => store.batch(pairs.map(asPut)),
     put: (key, value) => store.put(key, value),
@@ -10,8 +12,8 @@ export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) => {
     scan: (start, limit) => tally(store.scanSync({ start, limit })),
     close: () => store.close(),
   };
-};
+}
 
-export function asPut({ key, value }: Pair): Operation {
-  return { type: "put", key, value };
+export function asPut({ key, value, ttlMs }: Pair): Operation {
+  return { type: "put", key, value, ttlMs };
 }

@@ -1,5 +1,5 @@
 import { ClassicLevel } from "npm:classic-level@3.0.0";
-import { countEntry, type OpenPeer, type Scanned, WRITE_BUFFER_BYTES } from "./peer.ts";
+import { countEntry, noEntries, type OpenPeer, type Scanned, WRITE_BUFFER_BYTES } from "./peer.ts";
 
 const ENTRIES_PER_READ = 1000;
 const decoder = new TextDecoder();
@@ -32,7 +32,7 @@ export const openPeer: OpenPeer = async (directory, { cacheBytes, sync, binaryKe
         // The default of 16 KiB would cut each nextv short.
         highWaterMarkBytes: 2 ** 20,
       });
-      const scanned = { entries: 0, valueBytes: 0 };
+      const scanned = noEntries();
       while (scanned.entries < limit) {
         const entries = await iterator.nextv(ENTRIES_PER_READ);
         if (entries.length === 0) break;

@@ -8,6 +8,8 @@ export const WRITE_BUFFER_BYTES = 32 * 2 ** 20;
 export interface Pair {
   key: Uint8Array;
   value: Uint8Array;
+  /** Only Amethyst expires single keys. The others keep the entry. */
+  ttlMs?: number;
 }
 
 export interface PeerOptions {
@@ -34,23 +36,37 @@ export interface Peer {
 export interface Scanned {
   entries: number;
   valueBytes: number;
+  /** The sum of the values' stamps, in 32 bits. */
+  stamps: number;
 }
 
 export type OpenPeer = (directory: string, options: PeerOptions) => Eventually<Peer>;
 
 export function tally(scan: Iterable<{ value: Uint8Array }>): Scanned {
-  const scanned = { entries: 0, valueBytes: 0 };
+  const scanned = noEntries();
   for (const { value } of scan) countEntry(scanned, value);
   return scanned;
 }
 
 export async function tallyAsync(scan: AsyncIterable<{ value: Uint8Array }>): Promise<Scanned> {
-  const scanned = { entries: 0, valueBytes: 0 };
+  const scanned = noEntries();
   for await (const { value } of scan) countEntry(scanned, value);
   return scanned;
+}
+
+export function noEntries(): Scanned {
+  return { entries: 0, valueBytes: 0, stamps: 0 };
 }
 
 export function countEntry(scanned: Scanned, value: Uint8Array): void {
   scanned.entries++;
   scanned.valueBytes += value.length;
+  scanned.stamps = scanned.stamps + stampOf(value) | 0;
+}
+
+/** Tells one value from another by its length and its ends: all of it would cost as much as a read. */
+export function stampOf(value: Uint8Array): number {
+  const { length } = value;
+  if (length < 2) return length;
+  return length ^ (value[0] << 24 | value[1] << 16 | value[length - 2] << 8 | value[length - 1]);
 }

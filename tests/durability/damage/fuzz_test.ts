@@ -1,5 +1,6 @@
 /** Every decoder returns or throws CORRUPTION, whether or not the checksums let the bytes in. */
 
+import { KeyIndex, UNCOUNTED } from "../../../engine/keys/key_index.ts";
 import { EntryView } from "../../../engine/entries/entry.ts";
 import { ALL_KEYS } from "../../../engine/keys/key_range.ts";
 import { TableSearch } from "../../../engine/cursors/table_search.ts";
@@ -177,7 +178,7 @@ fuzz("log", (random, isSealed) => {
   const memtable = new Memtable(number, new Arena(64), new KeyTable(storeId));
   const apply = (from, to) => memtable.apply(from, to);
   const { intactBytes } = readLog(fileOf(mutant), "fuzzed", number, memtable.arena, apply);
-  memtable.sortedRuns();
+  memtable.sortedRuns(ALL_KEYS, KeyIndex.of([]), UNCOUNTED);
   if (isSealed) return;
   assertEquals(mutant.slice(0, intactBytes), specimen.closed.get(LOG).slice(0, intactBytes));
 });

@@ -1,4 +1,4 @@
-import { WORKLOAD_NAMES, WORKLOADS } from "../../../bench/workloads/catalog.ts";
+import { SYNTHETIC } from "../../../bench/workloads/synthetic.ts";
 import { runSteps } from "../../../bench/workloads/phase.ts";
 import { Random } from "../../../bench/workloads/random.ts";
 import { assert, assertEquals, assertLess, assertNotEquals } from "../../assert.ts";
@@ -17,7 +17,7 @@ async function trace(workload, seed = 1) {
     get: (index) => void calls.push({ kind: "get", index }),
     scan: (index, limit) => void calls.push({ kind: "scan", index, limit }),
   };
-  for (const phase of WORKLOADS[workload]({ driver, random: new Random(seed), keys: N })) {
+  for (const phase of SYNTHETIC[workload]({ driver, random: new Random(seed), keys: N })) {
     calls = phases[phase.name] = [];
     for (const stage of phase.stages) await runSteps(stage);
   }
@@ -50,7 +50,7 @@ Deno.test("each workload makes its published mix of operations", async () => {
     "ycsb-e": [0, 0, 0.95, 0.05],
     "ycsb-f": [1, 0.5, 0, 0],
   };
-  for (const workload of WORKLOAD_NAMES) {
+  for (const workload of Object.keys(SYNTHETIC)) {
     const calls = Object.values(await trace(workload)).flat();
     ["get", "put", "scan", "insert"].forEach((kind, at) =>
       assertNear(only(kind, calls).length / N, mixes[workload][at], `${workload} ${kind}`)
