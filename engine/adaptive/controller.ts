@@ -47,10 +47,7 @@ export class Controller {
       const { traffic } = zone;
       const activity = slideWindow(traffic, from, this.tick);
       traffic.wasteNs += this.costs.deadNs(activity.deadEntries);
-      const overCap = segmentsOverCap(zone.segments.length);
-      if (overCap < traffic.spareSegments || this.defersMerges(zone)) {
-        traffic.spareSegments = overCap;
-      }
+      traffic.spareSegments = this.spareSegments(zone);
       if (this.settings.strategy !== "adaptive" || zone.segments.length === 0) continue;
       // Most zones of a large store are untouched in a tick, and then only a flag can change.
       const isUntouched = activity.gets + activity.scans + activity.writtenBytes === 0;
@@ -98,6 +95,14 @@ export class Controller {
   defersMerges(zone: Zone): boolean {
     return this.memtablesSinceRead < EVIDENCE_MEMTABLES &&
       zone.strategy === "tiered" && this.costs.favoursDeferral(zone);
+  }
+
+  /** How many of the zone's segments are over the cap on purpose, or were and are yet to be merged. */
+  spareSegments(zone: Zone): number {
+    const overCap = segmentsOverCap(zone.segments.length);
+    return overCap > zone.traffic.spareSegments && !this.defersMerges(zone)
+      ? zone.traffic.spareSegments
+      : overCap;
   }
 
   /** Notes that the zone is changing strategy, and starts its cooldown. */

@@ -41,12 +41,12 @@ export class TableSearch {
   }
 
   /** Points `entry` at the key's value, if the piece has it. It lasts until the next read. */
-  find(table: Table, piece: number, entry: EntryView): boolean {
+  find(table: Table, piece: number, entry: EntryView, caches = true): boolean {
     const { tables, key, length, reader } = this;
     const rows = tables.piece(table, piece);
     const row = rows.rowFor(key, length, tables.counters);
     const start = rows.positionBefore(row);
-    const frame = tables.block(table, start, rows.blockEnd(row, start));
+    const frame = tables.block(table, start, rows.blockEnd(row, start), caches);
     prefetch(frame.bytes, Math.max(frame.start, frame.end - table.headsBytes), frame.end);
     reader.open(frame);
     const headsBytes = frame.end - reader.headsStart;

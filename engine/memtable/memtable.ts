@@ -9,6 +9,7 @@ import {
 import { ExpiryTally } from "../entries/expiry_tally.ts";
 import type { ComparisonCounter, KeyIndex } from "../keys/key_index.ts";
 import type { KeyRange } from "../keys/key_range.ts";
+import { KIB } from "../limits.ts";
 import type { Arena } from "../wal/arena.ts";
 import { readEntry, toDeletedRange } from "../wal/log_format.ts";
 import { KeyOrder } from "./key_order.ts";
@@ -21,6 +22,9 @@ export interface MemtableView {
   readonly deleted: DeletedRanges;
 }
 
+/** A power of two. */
+const MILESTONE_BYTES = 32 * KIB;
+
 const scratch = new EntryView();
 const gathered = new Uint32Array(INSERT_ENTRIES);
 
@@ -29,6 +33,8 @@ export class Memtable {
   entryCount = 0;
   tombstoneCount = 0;
   readonly expiry: ExpiryTally = new ExpiryTally();
+  /** The entries that pass each multiple of `MILESTONE_BYTES` in the log: a sample by size. */
+  readonly milestones: number[] = [];
   /** The last replication position in its log. */
   position: Uint8Array | undefined;
   /** Dead entries that scans have stepped over here. */
@@ -56,7 +62,10 @@ export class Memtable {
       const next = readEntry(bytes, at, scratch);
       if (scratch.kind === RANGE_TOMBSTONE) (deleted ??= []).push(toDeletedRange(scratch, at));
       else if (scratch.kind === POSITION) this.position = bytes.slice(scratch.valueStart, next);
-      else gathered[count++] = at;
+      else {
+        gathered[count++] = at;
+        if ((at ^ next) >= MILESTONE_BYTES) this.milestones.push(at);
+      }
       if (scratch.kind === TOMBSTONE) this.tombstoneCount++;
       if (scratch.kind === EXPIRING_VALUE) this.expiry.add(scratch.expiresAtMs, next - at);
       at = next;

@@ -55,7 +55,7 @@ export class Tracker {
   }
 
   /**
-   * The share of a file that its segments have lost. It is measured from when the file was added, as
+   * The share of a file that its segments have lost. It is measured from when a merge wrote it, as
    * a large block at a zone's edge may count for none of them, and no rewrite would change that.
    */
   strandedShare({ file, liveBytes }: FileUse): number {
@@ -84,6 +84,12 @@ export class Tracker {
         : zone;
     };
     withIndexOf(this.tables, output, () => this.install(this.layout.zones.map(replace), output));
+    // Unless a range delete has meanwhile stranded a part of it, all of the output is live.
+    const isWhole = [...replacements].every(([{ segments }, { inputs }]) =>
+      segments.some(({ file }) => inputs.some(({ id }) => id === file.id))
+    );
+    const use = output && this.layout.files.get(output.id);
+    if (use && isWhole) this.firstLiveBytes.set(use.file, use.liveBytes);
   }
 
   /** Switches zones with no rewrite. */
@@ -100,7 +106,6 @@ export class Tracker {
     if (this.mergeInputs.size === 0) zones = joinUndersized(zones, targetBytes, this.editor);
     const candidates = Array.from(this.layout.files.values(), (use) => use.file);
     this.layout = new Layout(zones);
-    if (added) this.firstLiveBytes.set(added, this.layout.files.get(added.id)?.liveBytes ?? 0);
     for (const file of added ? [...candidates, added] : candidates) {
       if (!this.layout.files.has(file.id)) this.obsolete.set(file.id, file);
     }

@@ -45,7 +45,7 @@ export class Traffic {
   /** Why the zone should switch; unset if it should not. */
   reason: string | undefined;
   switchedAtMs = -Infinity;
-  /** How many segments beyond the cap it may have on purpose. Writers are not held back for those. */
+  /** Its segments that were over the cap on purpose at the last tick. No writer waits for those. */
   spareSegments: number;
 
   /** The segments that a zone is opened with may have been put off by the last writer. */

@@ -20,8 +20,8 @@ export interface Flushed {
   /** Its range tombstones. */
   readonly deleted: DeletedRanges;
   readonly strategy: Strategy;
-  /** What each of its keys in a zone replaces, in mean entries of that zone. */
-  readonly replacedWeight: (zone: Zone) => number;
+  /** By zone: what each of its keys there replaces, in mean entries of that zone. */
+  readonly replacedWeights: ReadonlyMap<Zone, number>;
 }
 
 type Replaced = Pick<Segment, "hiddenBytes" | "overwrittenBytes">;
@@ -41,7 +41,7 @@ export class ZoneEditor {
   ) {}
 
   /** Lays a flushed file on top of the zone. */
-  addFlushed(zone: Zone, { file, deleted, strategy, replacedWeight }: Flushed): Zone[] {
+  addFlushed(zone: Zone, { file, deleted, strategy, replacedWeights }: Flushed): Zone[] {
     if (!overlaps(zone, file.range)) return [zone];
     const cuts = [...this.cutsForDeletion(zone, deleted), ...this.cutsForAppend(zone, file)];
     return this.cut(zone, cuts).map((piece) => {
@@ -51,7 +51,7 @@ export class ZoneEditor {
         return !ranges.some((range) => encloses(range, held));
       }));
       const coveredBytes = coveredIn(this.tables, older, ranges);
-      const keyBytes = replacedWeight(zone) * meanEntryBytes(older);
+      const keyBytes = (replacedWeights.get(zone) ?? 0) * meanEntryBytes(older);
       const replaces = ({ entries, tombstones }: Share): Replaced => ({
         hiddenBytes: coveredBytes + tombstones * keyBytes,
         overwrittenBytes: (entries - tombstones) * keyBytes,

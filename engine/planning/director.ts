@@ -87,7 +87,7 @@ export class Director {
 
   /** The segments that merges could remove from the zone, less those that it has on purpose. */
   private overlapOf(zone: Zone): number {
-    return this.sound(zone).length - zone.traffic.spareSegments;
+    return this.sound(zone).length - this.controller.spareSegments(zone);
   }
 
   /** The zone's segments that lie above any damaged file. */
@@ -151,7 +151,13 @@ export class Director {
     if (worst === undefined) return [];
     return layout.overlapping(worst.file.range).flatMap((zone) => {
       const first = zone.segments.findIndex(({ file }) => file.id === worst.file.id);
-      return first < 0 ? [] : { zone, first, last: first + 1 };
+      if (first < 0) return [];
+      // A merge that was put off is due after all if its segments have to be rewritten anyway.
+      const run = tieredRun(this.sound(zone));
+      return {
+        zone,
+        ...run && run.first <= first && first < run.last ? run : { first, last: first + 1 },
+      };
     });
   }
 }

@@ -18,6 +18,9 @@ const RESTING_CAPS: SpaceCaps = { overwritten: 0.15, dead: 0.15, stranded: 0.1 }
 /** Such a store is left as it is unless its files are this many times its data. */
 const MOST_RESTING_AMPLIFICATION = 1.3;
 
+/** What a tombstone is taken to weigh among larger entries. */
+const TOMBSTONE_BYTES = 64;
+
 export function restingCaps(layout: Layout, nowMs: number): SpaceCaps {
   const isWasteful = layout.fileBytes > liveBytes(layout, nowMs) * MOST_RESTING_AMPLIFICATION;
   return isWasteful ? RESTING_CAPS : BUSY_CAPS;
@@ -43,13 +46,14 @@ export function exceedsSpaceCap(
       deadBytes(segments, nowMs) / caps.dead >= bytes;
 }
 
-/** An estimate of the bytes that are expired, or that tombstones hide. */
+/** An estimate of the bytes that are expired, and of tombstones and what they hide. */
 function deadBytes(segments: readonly Segment[], nowMs: number): number {
   let dead = 0;
   let entryBytes = 0;
   for (let i = segments.length - 1; i >= 0; i--) {
     const { file, bytes, entries, tombstones, hiddenBytes } = segments[i];
     if (entries > 0) entryBytes = Math.max(entryBytes, bytes / entries);
+    if (tombstones > 0) dead += tombstones * Math.min(bytes / entries, TOMBSTONE_BYTES);
     const expiredShare = expiredBytes(file.expiry, nowMs) / file.bytes;
     // An expired entry is a tombstone too, to any older value beneath it.
     dead += Math.max(hiddenBytes, tombstones * entryBytes) + entries * expiredShare * entryBytes;

@@ -14,6 +14,7 @@ import { type JobSlot, newTable } from "./job_slot.ts";
 
 /** A memtable is flushed early when that would let this share of the store be freed. */
 const RECLAIM_SHARE = 1 / 4;
+const RESTING_RECLAIM_SHARE = 1 / 20;
 /** A flush syncs four times, whatever its size. As merged bytes, that is worth about this many. */
 const FLUSH_OVERHEAD_BYTES = 2_000_000;
 
@@ -60,7 +61,7 @@ export class Flusher {
   }
 
   /** Whether the active memtable stands between much dead data and the merges that would free it. */
-  holdsBackSpace(): boolean {
+  holdsBackSpace(isResting: boolean): boolean {
     const { memtables: { active }, tracker: { layout, minZoneBytes }, tables, clock } = this.state;
     let deadBytes = expiredBytes(active.expiry.steps, clock.nowMs());
     let deletedBytes = 0;
@@ -75,7 +76,8 @@ export class Flusher {
     for (const zone of deleted.ranges.length > 0 ? layout.zones : []) {
       deadBytes += coveredIn(tables, zone, deleted.overlapping(zone));
     }
-    const share = (layout.bytes + active.arena.length) * RECLAIM_SHARE;
+    const share = (layout.bytes + active.arena.length) *
+      (isResting ? RESTING_RECLAIM_SHARE : RECLAIM_SHARE);
     return deadBytes >= Math.max(minZoneBytes, share);
   }
 
@@ -120,7 +122,7 @@ export class Flusher {
       file,
       deleted: new DeletedRanges(ranges.map(({ start, end }) => ({ start, end, position: 1 }))),
       strategy: settings.strategy === "leveled" ? "leveled" : "tiered",
-      replacedWeight: new Replacements(memtable, layout, tables, clock).weights(),
+      replacedWeights: new Replacements(memtable, layout, tables, clock).weights(),
     };
   }
 

@@ -78,14 +78,17 @@ export class Merger {
       const { first, levels, isEarly } = pick;
       const { range, inputs, isBottom } = parts[i];
       // Flushes may have cut the zone since, and range tombstones emptied parts of it.
-      for (const zone of tracker.layout.overlapping(range)) {
+      const zones = tracker.layout.overlapping(range);
+      for (const zone of zones) {
         invariant(encloses(range, zone), "zones are not joined during a merge");
         const bottomId = zone.segments.at(-1)?.file.id;
         const switches = levels !== undefined && zone.strategy === "tiered" &&
           inputs.some(({ id }) => id === bottomId);
         if (switches) this.noteSwitch(zone, "leveled", levels, atMs);
         if (first === 0 && isBottom) this.controller.flattened(zone);
-        else if (isEarly) this.controller.mergedEarly(zone, totalBytes(inputsOf(pick)));
+        else if (isEarly) {
+          this.controller.mergedEarly(zone, totalBytes(inputsOf(pick)) / zones.length);
+        }
         replacements.set(zone, { inputs, strategy: switches ? "leveled" : zone.strategy });
       }
     });

@@ -148,7 +148,7 @@ export class Scheduler {
   /** Looks now for the work that time alone would have brought up. */
   catchUp(): void {
     this.tick(1);
-    if (this.flusher.holdsBackSpace()) this.requestFlush();
+    if (this.flusher.holdsBackSpace(false)) this.requestFlush();
   }
 
   /** Ends any backoff: a caller who asks for work should not be told of an old failure. */
@@ -203,7 +203,9 @@ export class Scheduler {
       ? restingCaps(tracker.layout, clock.nowMs())
       : BUSY_CAPS;
     const isIdle = this.tickedAtMs - this.lastWrite.atMs >= IDLE_MS;
-    if ((isIdle && !memtables.isShort) || this.flusher.holdsBackSpace()) this.requestFlush();
+    if ((isIdle && !memtables.isShort) || this.flusher.holdsBackSpace(isResting)) {
+      this.requestFlush();
+    }
   }
 
   private freeze(): void {

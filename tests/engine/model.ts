@@ -194,7 +194,11 @@ class Run {
   /** Enough writes to undo that: far more bytes than a model needs to hold. */
   async writeBurst({ keys }) {
     for (let i = 0; i < 30; i++) {
-      const value = String(i).repeat(300);
+      // Writes are priced as they are stored, so these must not compress away.
+      const value = Array.from(
+        { length: 100 },
+        (_, j) => (Math.imul(100 * i + j, 0x9e3779b1) >>> 0).toString(36),
+      ).join("");
       await this.write({ operation: { type: "put", key: keys[i % keys.length], value } });
     }
     this.clock.advance(250);

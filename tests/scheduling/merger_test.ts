@@ -1,29 +1,50 @@
 import { InlineRunner } from "../../engine/workers/runner.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { openIn } from "../../engine/open.ts";
-import { assertEquals } from "../assert.ts";
+import { assertEquals, assertLess } from "../assert.ts";
 import { ManualClock } from "../support/manual_clock.ts";
 import { fill, keyOf, scratchDirectory } from "../support/stores.ts";
 
-Deno.test("a merge still finds its inputs after a range delete has dropped them", async () => {
-  using directory = scratchDirectory();
+/** A store of so many keys, whose compaction has planned a merge that waits for `release`. */
+async function withHeldMerge(keys) {
+  const directory = scratchDirectory();
   const clock = new ManualClock();
   const runner = new InlineRunner(denoFileSystem, clock);
   const submit = runner.submit.bind(runner);
+  const environment = { fileSystem: denoFileSystem, clock, runner };
+  const db = await openIn(environment, directory.path, { memtableBytes: 16_384 });
+  await fill(db, 0, keys);
+  await db.flush();
+  await db.settle();
   const held = Promise.withResolvers();
   runner.submit = (job, done) => {
     if (job.type === "merge") held.resolve(() => submit(job, done));
     else submit(job, done);
   };
-  const environment = { fileSystem: denoFileSystem, clock, runner };
-  await using db = await openIn(environment, directory.path, { memtableBytes: 16_384 });
-  await fill(db, 0, 1000);
   const compacted = db.compact();
   const release = await held.promise;
   runner.submit = submit;
+  const dispose = () => db.close().then(directory[Symbol.dispose]);
+  return { db, release, compacted, [Symbol.asyncDispose]: dispose };
+}
+
+Deno.test("a merge still finds its inputs after a range delete has dropped them", async () => {
+  await using store = await withHeldMerge(1000);
+  const { db, release, compacted } = store;
   await db.deleteRange({ start: keyOf(10) });
   await db.flush();
   release();
   await compacted;
   assertEquals([await db.count(), db.stats().error], [10, undefined]);
+});
+
+Deno.test("what a range delete strands of a running merge's output is won back", async () => {
+  await using store = await withHeldMerge(5000);
+  const { db, release, compacted } = store;
+  await db.deleteRange({ start: keyOf(500) });
+  await db.flush();
+  release();
+  await compacted;
+  await db.settle();
+  assertLess(db.stats().disk.segmentBytes, 500 * 200);
 });

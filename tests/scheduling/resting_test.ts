@@ -67,6 +67,51 @@ for (const [name, waste] of Object.entries(WASTES)) {
   });
 }
 
+const noise = (bytes) => new Uint8Array(bytes).map(() => Math.random() * 256);
+const puts = (count, keyAt, bytes) =>
+  Array.from({ length: count }, (_, i) => ({ type: "put", key: keyAt(i), value: noise(bytes) }));
+const hashed = (i) => (Math.imul(i + 1, 0x9e3779b1) >>> 0).toString(16).padStart(8, "0");
+
+/** Waste that is easily missed. Each is a list of batches, flushed one by one but for the last. */
+const HIDDEN_WASTES = {
+  "deleted keys with no values": () => [
+    puts(200_000, hashed, 0),
+    Array.from({ length: 50_000 }, (_, i) => ({ type: "delete", key: hashed(i) })),
+  ],
+  "a few large values among many new small ones": () =>
+    Array.from({ length: 2 }, (_, round) => [
+      ...puts(8, (i) => `blob/${i}`, 600_000),
+      ...puts(30_000, (i) => `row/${hashed(30_000 * round + i)}`, 0),
+    ]),
+  "values that have grown": () => [1, 300, 300, 300].map((bytes) => puts(5000, keyOf, bytes)),
+  "a range delete that is too short a log to be flushed": () => [
+    puts(KEYS, keyOf, 100),
+    puts(KEYS / 4, (i) => keyOf(KEYS / 4 + 3 * i), 100),
+    [{ type: "deleteRange", end: keyOf(KEYS * 0.24) }],
+  ],
+};
+
+for (const [name, batches] of Object.entries(HIDDEN_WASTES)) {
+  Deno.test(`a resting store is at most 1.5 times its data, after ${name}`, async () => {
+    await using store = await manualStore({ compression: "none" });
+    for (const batch of batches()) {
+      await store.db.flush();
+      await store.db.batch(batch);
+    }
+    await pass(store, 30);
+    assertLess(await spaceAmplification(store), 1.4);
+  });
+}
+
+Deno.test("new keys are not taken for overwrites because a filter passes them", async () => {
+  await using store = await manualStore({ strategy: "tiered", bloomBitsPerKey: 2 });
+  for (let round = 0; round < 7; round++) {
+    await store.db.batch(puts(2000, (i) => hashed(2000 * round + i), 20));
+    await store.db.flush();
+  }
+  assertLess(store.db.stats().spaceAmplification, 1.05);
+});
+
 Deno.test("a table that only grows is not rewritten because its neighbour is overwritten", async () => {
   await using store = await withWaste("tiered", async (db) => {
     for (let part = 0; part < 5; part++) {
