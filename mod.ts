@@ -21,6 +21,8 @@ export { AmethystError, type ErrorCode } from "./engine/errors.ts";
 export { open } from "./engine/open.ts";
 export type {
   BatchOptions,
+  Bytes,
+  Change,
   Data,
   DeleteRange,
   Entry,
@@ -30,6 +32,7 @@ export type {
   PutOptions,
   Range,
   Reader,
+  ResultEntry,
   Scan,
   ScanOptions,
   SegmentState,
@@ -38,8 +41,11 @@ export type {
   Stats,
   Store,
   Strategy,
+  Stream,
   SwitchRecord,
   SyncScan,
   Totals,
+  Transaction,
+  Watch,
   WriteOptions,
 } from "./engine/types.ts";

@@ -7,7 +7,8 @@ import { get, scan } from "./commands/read.ts";
 import { repair, verify } from "./commands/salvage.ts";
 import { serve } from "./commands/serve.ts";
 import { stats } from "./commands/stats.ts";
-import { deleteCommand, put } from "./commands/write.ts";
+import { watch } from "./commands/watch.ts";
+import { deleteCommand, increment, put } from "./commands/write.ts";
 import { reportFailure } from "./failure.ts";
 import { closest, describeFlags, UsageError } from "./flags.ts";
 import { write } from "./output.ts";
@@ -16,8 +17,10 @@ export const COMMANDS: readonly Command[] = [
   serve,
   get,
   put,
+  increment,
   deleteCommand,
   scan,
+  watch,
   stats,
   compact,
   importCommand,

@@ -66,7 +66,7 @@ async function openDirectory(values: TargetValues, access: Access): Promise<Stor
   }
   // Loaded only now, because loading needs permissions too.
   const { open } = await import("../mod.ts");
-  return await open(directory, { ...engineOptions(values), readOnly: access === "read" });
+  return await open(directory, { ...engineOptions(values), follow: access === "read" });
 }
 
 async function openServer(address: string, values: TargetValues): Promise<RemoteStore> {

@@ -13,6 +13,8 @@ export type ErrorCode =
 export class AmethystError extends Error {
   /** Why the call failed. */
   readonly code: ErrorCode;
+  /** In a `CONFLICT`: the key whose expectation did not hold. */
+  declare readonly key?: Uint8Array<ArrayBuffer>;
 
   /** Makes an error with a code, a message and perhaps a `cause`. */
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
@@ -24,6 +26,11 @@ export class AmethystError extends Error {
 
 export function invalidArgument(message: string): AmethystError {
   return new AmethystError("INVALID_ARGUMENT", message);
+}
+
+/** Gives a `CONFLICT` its key, in memory of its own. */
+export function withKey(error: AmethystError, key: Uint8Array): AmethystError {
+  return Object.assign(error, { key: new Uint8Array(key) });
 }
 
 /** A `CORRUPTION` error that remembers its file, so that merges can steer around it. */

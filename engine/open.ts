@@ -10,6 +10,7 @@ import { denoFileSystem } from "./io/deno_file_system.ts";
 import type { FileSystem } from "./io/file_system.ts";
 import { resolveOptions } from "./arguments/options.ts";
 import { Pacer } from "./pacer.ts";
+import { follow } from "./recovery/follower.ts";
 import { recover } from "./recovery/recover.ts";
 import { OpenStore } from "./store.ts";
 import type { Options, Store } from "./types.ts";
@@ -28,7 +29,7 @@ const CALLER_SHARES = { spareCore: 1 / 4, oneCore: 1 / 2, sameThread: 1 };
 
 /**
  * Opens the store in `directory`, creating both if need be. One writer at a time: a second open
- * rejects with `LOCKED`.
+ * rejects with `LOCKED`, unless it has `follow`.
  *
  * @example
  * ```ts
@@ -60,15 +61,13 @@ export function openIn(
 ): Promise<Store> {
   const { fileSystem, clock, runner, callerShare = CALLER_SHARES.spareCore } = environment;
   // A turn is owed at once: a loop that waits for a lock must let its holder's timers fire.
-  return new Pacer(clock, () => {}, true).call(() => {
+  return new Pacer(clock, () => {}, true).call(async () => {
     checkPath(directory, "the store's directory");
     const settings = resolveOptions(options);
     try {
-      return new OpenStore(
-        recover(resolve(directory), settings, fileSystem, clock),
-        runner,
-        new Prices(callerShare),
-      );
+      const parts = [resolve(directory), settings, fileSystem, clock] as const;
+      const recovered = settings.follow ? await follow(...parts) : recover(...parts);
+      return new OpenStore(recovered, runner, new Prices(callerShare));
     } catch (error) {
       throw ioError(`open "${directory}"`, error);
     }

@@ -86,7 +86,9 @@ function pinnedStats({ pins, tracker, memtables, clock }: StoreState): Stats["pi
   }
   const layouts = pins.layouts();
   for (const { id, bytes } of tracker.obsolete.values()) {
-    if (layouts.some(({ files }) => files.has(id))) pinned.bytes += bytes;
+    if (tracker.followed.has(id) || layouts.some(({ files }) => files.has(id))) {
+      pinned.bytes += bytes;
+    }
   }
   for (const { logNumber, arena } of pins.memtables()) {
     if (logNumber < memtables.oldest.logNumber) pinned.bytes += arena.length;

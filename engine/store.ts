@@ -4,7 +4,7 @@ import { readRange } from "./arguments/ranges.ts";
 import { checkpoint, compact, flush, settle } from "./scheduling/maintenance.ts";
 import type { JobRunner } from "./workers/runner.ts";
 import { Scheduler, TICK_MS } from "./scheduling/scheduler.ts";
-import { AmethystError } from "./errors.ts";
+import { AmethystError, closedError, ioError } from "./errors.ts";
 import type { Lock } from "./io/file_system.ts";
 import { checkOpen, type StoreState } from "./metadata/store_state.ts";
 import { Pacer, QUICK } from "./pacer.ts";
@@ -23,6 +23,8 @@ import type {
   Snapshot,
   Stats,
   Store,
+  Transaction,
+  Watch,
   WriteOptions,
 } from "./types.ts";
 import { WritePath } from "./write/write_path.ts";
@@ -35,13 +37,14 @@ export class OpenStore extends ViewReader implements Store {
   readonly #reads: ReadPath;
   /** Missing in a read-only store. */
   readonly #writes: WritePath | undefined;
+  readonly #follower: Recovered["follower"];
   readonly #stopTimer: () => void;
   /** Flushes and checkpoints, which `close` lets finish. */
   readonly #pending = new Set<Promise<void>>();
   #closing: Promise<void> | undefined;
   #hasStopped = false;
 
-  constructor({ state, lock, log }: Recovered, runner: JobRunner, prices: Prices) {
+  constructor({ state, lock, log, follower }: Recovered, runner: JobRunner, prices: Prices) {
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
       if (this.#hasStopped) return;
@@ -53,28 +56,61 @@ export class OpenStore extends ViewReader implements Store {
     super(reads, () => undefined);
     this.#state = state;
     this.#lock = lock;
+    this.#follower = follower;
     this.#runner = runner;
     this.#reads = reads;
     this.#writes = log && new WritePath(state, log, scheduler!, reads);
-    this.#stopTimer = state.clock.every(TICK_MS, () => pacer.beat());
+    this.#stopTimer = state.clock.every(TICK_MS, () => {
+      pacer.beat();
+      follower?.releaseUnused();
+    });
     runner.open();
     scheduler?.advance();
   }
 
   put(key: Data, value: Data, options?: PutOptions): Promise<void> {
-    return this.#reads.pacer.call(() => this.#writer().put(key, value, options), QUICK);
+    return this.#write(() => this.#writer().put(key, value, options), QUICK);
   }
 
   delete(key: Data, options?: WriteOptions): Promise<void> {
-    return this.#reads.pacer.call(() => this.#writer().delete(key, options), QUICK);
+    return this.#write(() => this.#writer().delete(key, options), QUICK);
   }
 
   deleteRange(range: DeleteRange, options?: WriteOptions): Promise<void> {
-    return this.#reads.pacer.call(() => this.#writer().deleteRange(range, options));
+    return this.#write(() => this.#writer().deleteRange(range, options));
   }
 
   batch(operations: readonly Operation[], options?: BatchOptions): Promise<void> {
-    return this.#reads.pacer.call(() => this.#writer().batch(operations, options), QUICK);
+    return this.#write(() => this.#writer().batch(operations, options), QUICK);
+  }
+
+  increment(key: Data, by?: number, options?: WriteOptions): Promise<number> {
+    return this.#write(
+      () => this.#writer().transaction((tx) => tx.increment(key, by), options),
+      QUICK,
+    );
+  }
+
+  /** Not quick, since nothing counts the function's own work. */
+  transaction<Result>(work: (tx: Transaction) => Result, options?: WriteOptions): Promise<Result> {
+    return this.#write(() => this.#writer().transaction(work, options));
+  }
+
+  watch(range?: Range): Promise<Watch> {
+    const { pacer } = this.#reads;
+    return pacer.call(() => {
+      const keys = readRange(range);
+      return this.#writer("watch").watchers.add(keys, pacer);
+    });
+  }
+
+  refresh(): Promise<void> {
+    return this.#reads.pacer.call(() => {
+      checkOpen(this.#state);
+      return this.#follower?.refresh().catch((error) => {
+        throw ioError(`read "${this.#state.directory}"`, error);
+      });
+    });
   }
 
   snapshot(): Snapshot {
@@ -138,6 +174,7 @@ export class OpenStore extends ViewReader implements Store {
       state.pins.all.clear();
       await this.#writes?.close();
     } finally {
+      this.#writes?.watchers.close(closedError(state.directory));
       this.#stopTimer();
       this.#hasStopped = true;
       this.#runner.close();
@@ -147,11 +184,18 @@ export class OpenStore extends ViewReader implements Store {
     }
   }
 
-  #writer(): WritePath {
+  #write<Result>(action: () => Result | Promise<Result>, isQuick = false): Promise<Result> {
+    const outcome = this.#reads.pacer.call(action, isQuick);
+    // Inside a transaction nothing can await the refusal, and the transaction fails with it too.
+    if (this.#writes?.running !== undefined) outcome.catch(() => {});
+    return outcome;
+  }
+
+  #writer(verb = "write to"): WritePath {
     checkOpen(this.#state);
     if (this.#writes !== undefined) return this.#writes;
     const { directory } = this.#state;
-    throw new AmethystError("READ_ONLY", `Cannot write to "${directory}": it is open read-only.`);
+    throw new AmethystError("READ_ONLY", `Cannot ${verb} "${directory}": it is open read-only.`);
   }
 
   #track(work: Promise<void>): Promise<void> {

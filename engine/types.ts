@@ -1,13 +1,14 @@
 /** The public contract of the store, as types. */
 
+import type { Stats, Strategy } from "./stats_types.ts";
+
+export type * from "./stats_types.ts";
+
 /** A key or a value: bytes, or a string that is stored as UTF-8. */
 export type Data = string | Uint8Array;
 
-/** How a segment is merged: `tiered` makes writes cheap, `leveled` makes reads cheap. */
-export type Strategy = "tiered" | "leveled";
-
-/** A segment's strategy, or the switch that it is waiting for. */
-export type SegmentState = Strategy | "need-leveled" | "need-tiered";
+/** A key or a value as the store returns it. Web APIs take it as it is. */
+export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** Options of `open`. An unknown one is an error. None is stored: each open may differ. */
 export interface Options {
@@ -31,6 +32,8 @@ export interface Options {
   compression?: "lz4" | "none";
   /** Opens an existing store that has no writer, and changes nothing on disk. Default `false`. */
   readOnly?: boolean;
+  /** Opens read-only beside any writer, at a moment that `refresh` moves on. Default `false`. */
+  follow?: boolean;
 }
 
 /** Options of every write. */
@@ -85,6 +88,8 @@ export interface BatchOptions extends WriteOptions {
 
 /** Options of `scan` and `scanSync`. */
 export interface ScanOptions extends Range {
+  /** Resume just past this key, in the scan's direction: give the last key of the page before. */
+  after?: Data;
   /** Go from the last key to the first. */
   reverse?: boolean;
   /** Stop after this many entries. */
@@ -93,7 +98,7 @@ export interface ScanOptions extends Range {
   keysOnly?: boolean;
 }
 
-/** One result of a scan. */
+/** A key with its value. */
 export interface Entry {
   /** The key. */
   key: Uint8Array;
@@ -103,26 +108,98 @@ export interface Entry {
   expiresAtMs?: number;
 }
 
-/** A running `scan`. It holds its moment until it ends, is left, or is disposed. */
-export interface Scan extends AsyncIterableIterator<Entry, undefined>, Disposable {
-  /** Ends the scan early. `for await` calls this when it is left. */
-  return(): Promise<IteratorResult<Entry, undefined>>;
+/** One result of a scan, or of `getEntry`. */
+export interface ResultEntry extends Entry {
+  /** The key. */
+  key: Bytes;
+  /** The value. */
+  value: Bytes;
 }
 
+/** An asynchronous iterator with the helpers that plain iterators have. Callbacks may be async. */
+export interface Stream<T> extends AsyncIterableIterator<T, undefined>, Disposable {
+  /** Ends it early. `for await` calls this when it is left. */
+  return(): Promise<IteratorResult<T, undefined>>;
+  /** Yields what `convert` makes of each item. */
+  map<U>(convert: (item: T, index: number) => U): Stream<Awaited<U>>;
+  /** Yields the items of what `convert` makes of each item. */
+  flatMap<U>(
+    convert: (item: T, index: number) => Iterable<U> | AsyncIterable<U> | Promise<Iterable<U>>,
+  ): Stream<U>;
+  /** Yields the items that pass. */
+  filter(test: (item: T, index: number) => unknown): Stream<T>;
+  /** Yields only the first so many. */
+  take(count: number): Stream<T>;
+  /** Skips the first so many. */
+  drop(count: number): Stream<T>;
+  /** Resolves to all the items. */
+  toArray(): Promise<T[]>;
+  /** Calls `visit` with each item in turn. */
+  forEach(visit: (item: T, index: number) => unknown): Promise<void>;
+  /** Folds the items into the first. */
+  reduce(fold: (total: T, item: T, index: number) => T | Promise<T>): Promise<T>;
+  /** Folds the items into `first`. */
+  reduce<U>(fold: (total: U, item: T, index: number) => U | Promise<U>, first: U): Promise<U>;
+  /** Resolves to the first item that passes, and ends there. */
+  find(test: (item: T, index: number) => unknown): Promise<T | undefined>;
+  /** Resolves to whether any item passes. */
+  some(test: (item: T, index: number) => unknown): Promise<boolean>;
+  /** Resolves to whether all items pass. */
+  every(test: (item: T, index: number) => unknown): Promise<boolean>;
+}
+
+/** A running `scan`. It holds its moment until it ends, is left, or is disposed. */
+export interface Scan extends Stream<ResultEntry> {}
+
 /** A running `scanSync`. It holds its moment until it ends, is left, or is disposed. */
-export interface SyncScan extends IterableIterator<Entry, undefined>, Disposable {
+export interface SyncScan extends IteratorObject<ResultEntry, undefined>, Disposable {
   /** Ends the scan early. `for` calls this when it is left. */
-  return(): IteratorResult<Entry, undefined>;
+  return(): IteratorResult<ResultEntry, undefined>;
+  /** Returns itself. */
+  [Symbol.iterator](): SyncScan;
+}
+
+/** One write, as a watch reports it. A deleted range is clipped to the watched one. */
+export type Change =
+  | { type: "put"; key: Bytes; value: Bytes; expiresAtMs?: number }
+  | { type: "delete"; key: Bytes }
+  | { type: "deleteRange"; start: Bytes; end?: Bytes };
+
+/** A running `watch`. It yields one array for each atomic write, and goes on until it is disposed. */
+export interface Watch extends Stream<Change[]> {}
+
+/** What the function of a `transaction` works with. Its reads see its own writes. */
+export interface Transaction {
+  /** Returns the key's value, or `undefined` if it has none. */
+  get(key: Data): Bytes | undefined;
+  /** Returns the key with its value and its expiry, or `undefined` if it has none. */
+  getEntry(key: Data): ResultEntry | undefined;
+  /** Returns whether the key has a value. */
+  has(key: Data): boolean;
+  /** Iterates over the entries as they were when it was called. It ends with the transaction. */
+  scan(options?: ScanOptions): SyncScan;
+  /** Sets a key. */
+  put(key: Data, value: Data, options?: Omit<PutOptions, "sync">): void;
+  /** Removes a key, whether or not it exists. */
+  delete(key: Data): void;
+  /** Removes a range of keys. */
+  deleteRange(range: DeleteRange): void;
+  /** Adds to a counter as the store's `increment` does, and returns the new number. */
+  increment(key: Data, by?: number): number;
 }
 
 /** The reads that a store and a snapshot share. */
 export interface Reader {
   /** Resolves to the key's value, or `undefined` if it has none. */
-  get(key: Data): Promise<Uint8Array | undefined>;
+  get(key: Data): Promise<Bytes | undefined>;
   /** `get` without the promise. */
-  getSync(key: Data): Uint8Array | undefined;
+  getSync(key: Data): Bytes | undefined;
+  /** Resolves to the key with its value and its expiry, or `undefined` if it has none. */
+  getEntry(key: Data): Promise<ResultEntry | undefined>;
+  /** Resolves to whether the key has a value, which it does not copy. */
+  has(key: Data): Promise<boolean>;
   /** Resolves to the values of the keys, in their order, all read at one moment. */
-  getMany(keys: readonly Data[]): Promise<(Uint8Array | undefined)[]>;
+  getMany(keys: readonly Data[]): Promise<(Bytes | undefined)[]>;
   /** Iterates in byte order over the entries as they were when it was called. */
   scan(options?: ScanOptions): Scan;
   /** `scan` without the promises. */
@@ -135,107 +212,6 @@ export interface Reader {
 export interface Snapshot extends Reader, Disposable {
   /** Releases the view, as `using` does. Scans already started run to their end. */
   close(): void;
-}
-
-/** One segment, as `stats()` reports it. */
-export interface SegmentStats {
-  /** Unique within the store. */
-  id: number;
-  /** The name of the file that holds it. */
-  file: string;
-  /** Its strategy. */
-  strategy: Strategy;
-  /** Its strategy, or the switch that it is waiting for. */
-  state: SegmentState;
-  /** No key in it sorts before this. */
-  minKey: Uint8Array;
-  /** No key in it sorts after this. */
-  maxKey: Uint8Array;
-  /** Its share of its file. */
-  bytes: number;
-  /** Scans of its key range, and gets that no memtable answered, within the sliding window. */
-  reads: number;
-  /** Bytes written over its key range, within the sliding window. */
-  writes: number;
-  /** How many other segments share its key range. */
-  overlaps: number;
-}
-
-/** One change of strategy. */
-export interface SwitchRecord {
-  /** When, in milliseconds since 1970. */
-  atMs: number;
-  /** The new strategy. */
-  to: Strategy;
-  /** The lower bound of the keys that switched. */
-  minKey: Uint8Array;
-  /** The upper bound of the keys that switched. */
-  maxKey: Uint8Array;
-  /** The figures behind the decision, as a sentence. */
-  reason: string;
-}
-
-/** Running totals since the store was opened. */
-export interface Totals {
-  /** Keys looked up. */
-  gets: number;
-  /** Scans started. */
-  scans: number;
-  /** Segments whose range covered the key, summed over gets. */
-  segmentsCovering: number;
-  /** Blocks that gets looked into. */
-  probes: number;
-  /** Key comparisons made by gets and by the seeks of scans. */
-  comparisons: number;
-  /** Blocks found in the cache. */
-  cacheHits: number;
-  /** Blocks read from a file. */
-  cacheMisses: number;
-  /** Key and value bytes put, and key bytes deleted. */
-  logicalBytes: number;
-  /** Flushes finished. */
-  flushes: number;
-  /** Segment bytes written by flushes. */
-  flushBytes: number;
-  /** Merges finished. */
-  merges: number;
-  /** Segment bytes written by merges. */
-  mergeBytes: number;
-  /** Time for which writers were held back to let background work catch up. */
-  stallMs: number;
-}
-
-/** What `stats()` returns. Ratios cover the time since `open`, and are 0 until they have data. */
-export interface Stats {
-  /** Segment bytes written by flushes and merges / key and value bytes put. */
-  writeAmplification: number;
-  /** Segments whose range covers the key, per get. */
-  readAmplification: number;
-  /** Blocks looked into, per get. */
-  probesPerGet: number;
-  /** Bytes of segment files / an estimate of the live bytes in them. */
-  spaceAmplification: number;
-  /** How many times the segments over a key range have switched to each strategy. */
-  switches: { toLeveled: number; toTiered: number };
-  /** The last 64 switches, oldest first. */
-  recentSwitches: SwitchRecord[];
-  /** Every segment, in key order, and newest first over the same keys. */
-  segments: SegmentStats[];
-  /** The counts behind the ratios. */
-  totals: Totals;
-  /** Segment files and logs on disk, those kept only for readers included. */
-  disk: { files: number; segmentBytes: number; logBytes: number };
-  /**
-   * The memory that the store holds, in parts that add up. `reservedBytes` is what memtables take
-   * beyond their entries: hash tables, and flushed ones that wait for reuse or for a reader.
-   */
-  memory: { memtableBytes: number; cacheBytes: number; indexBytes: number; reservedBytes: number };
-  /** Open scans and snapshots, the bytes kept only for them, and the age of the oldest. */
-  pinned: { scans: number; snapshots: number; bytes: number; oldestMs: number };
-  /** The failure that is holding up writes or background work, if there is one. */
-  error?: string;
-  /** Present while flushes and merges run on the calling thread: why no Worker can run them. */
-  withoutWorkers?: string;
 }
 
 /** An open store. Calls take effect in the order in which they are made. */
@@ -264,6 +240,45 @@ export interface Store extends Reader, AsyncDisposable {
    */
   batch(operations: readonly Operation[], options?: BatchOptions): Promise<void>;
   /**
+   * Adds `by`, or 1, to a whole number that is stored as decimal text, and resolves to the sum. An
+   * absent key counts as 0, and one that expires keeps its time.
+   */
+  increment(key: Data, by?: number, options?: WriteOptions): Promise<number>;
+  /**
+   * Runs a synchronous function at once, and commits its writes as one batch. No other write can come
+   * between, so it never conflicts. If it throws, nothing is written. Resolves to what it returns.
+   *
+   * @example
+   * ```ts
+   * import { open } from "../mod.ts";
+   *
+   * await using db = await open(await Deno.makeTempDir());
+   * const id = await db.transaction((tx) => {
+   *   const id = tx.increment("last-id");
+   *   tx.put(`gem/${id}`, "amethyst");
+   *   return id;
+   * });
+   * ```
+   */
+  transaction<Result>(work: (tx: Transaction) => Result, options?: WriteOptions): Promise<Result>;
+  /**
+   * Reports every write to the range that is made after this call, in order, once it has succeeded.
+   * A watch that falls 64 MiB behind fails with `IO`.
+   *
+   * @example
+   * ```ts
+   * import { open } from "../mod.ts";
+   *
+   * await using db = await open(await Deno.makeTempDir());
+   * using changes = await db.watch({ prefix: "gem/" });
+   * await db.put("gem/amethyst", "violet");
+   * for await (const batch of changes.take(1)) console.log(batch[0].type); // put
+   * ```
+   */
+  watch(range?: Range): Promise<Watch>;
+  /** Moves a store that was opened with `follow` on to its writer's present. Any other is there already. */
+  refresh(): Promise<void>;
+  /**
    * Fixes a view that later writes, merges and expiry do not change.
    *
    * @example
@@ -290,7 +305,7 @@ export interface Store extends Reader, AsyncDisposable {
   checkpoint(directory: string): Promise<void>;
   /** Reports amplification, switches and segments. */
   stats(): Stats;
-  /** Syncs pending writes, ends open scans and snapshots, and releases the lock. */
+  /** Syncs pending writes, ends open scans, snapshots and watches, and releases the lock. */
   close(): Promise<void>;
 }
 

@@ -49,6 +49,7 @@ export function toStoreOptions(options: OpenOptions): Options {
     strategy: undefined,
     sync: undefined,
     readOnly: undefined,
+    follow: undefined,
   };
   const given = Object(store);
   // Unknown names go along, for the store to refuse.

@@ -5,6 +5,8 @@ import { grpc } from "./grpc.ts";
 
 /** Several error codes share a status, so the exact one travels in this trailer. */
 const CODE_TRAILER = "amethyst-code";
+/** Says which expectation failed. Its key could be too long for a header. */
+const EXPECTATION_TRAILER = "amethyst-expectation";
 /** Details travel in a header, and clients drop headers of more than a few KiB. */
 const MAX_DETAILS_LENGTH = 600;
 
@@ -29,6 +31,29 @@ export class Refusal extends AmethystError {
   }
 }
 
+/** A batch's `CONFLICT`, with the place of its key among the expectations. */
+export class Conflict extends AmethystError {
+  constructor(message: string, readonly expectation: number) {
+    super("CONFLICT", message);
+  }
+}
+
+/** That place, if the error came from a server that sends it. */
+export function failedExpectation({ code, cause }: AmethystError): number | undefined {
+  const [text] = code === "CONFLICT"
+    ? (cause as grpc.StatusObject).metadata.get(EXPECTATION_TRAILER)
+    : [];
+  return text === undefined ? undefined : Number(text);
+}
+
+/** Whether a call failed in the store, and not on the way to it or back. */
+export function isStoreFailure(error: unknown): boolean {
+  const status = error instanceof AmethystError
+    ? error.cause as grpc.StatusObject | undefined
+    : undefined;
+  return status !== undefined && status.metadata.get(CODE_TRAILER).length > 0;
+}
+
 /** A failure that the client finds for itself. */
 export function localStatus(code: grpc.status, details: string): grpc.StatusObject {
   return { code, details, metadata: new grpc.Metadata() };
@@ -40,6 +65,7 @@ export function toStatus(error: unknown): grpc.StatusObject {
   const metadata = new grpc.Metadata();
   if (!(error instanceof AmethystError)) return { code: grpc.status.INTERNAL, details, metadata };
   metadata.set(CODE_TRAILER, error.code);
+  if (error instanceof Conflict) metadata.set(EXPECTATION_TRAILER, String(error.expectation));
   const code = error instanceof Refusal ? error.status : STATUS_OF_CODE[error.code];
   return { code, details, metadata };
 }

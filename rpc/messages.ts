@@ -1,6 +1,6 @@
 /** The proto's messages as they are once decoded: an unset scalar is empty, 0 or false. */
 
-import type { SegmentStats, Stats, SwitchRecord } from "../engine/types.ts";
+import type { Bytes, ResultEntry, SegmentStats, Stats, SwitchRecord } from "../engine/types.ts";
 
 export interface RangeMessage {
   start: Uint8Array;
@@ -34,12 +34,23 @@ export interface ScanMessage extends RangeMessage {
   reverse: boolean;
   limit: number;
   keysOnly: boolean;
+  after?: Uint8Array;
 }
 
 export interface EntryMessage {
   key: Uint8Array;
   value: Uint8Array;
   expiresAtMs?: number;
+}
+
+export interface ChangeMessage {
+  put?: EntryMessage;
+  delete?: { key: Uint8Array };
+  deleteRange?: { start: Uint8Array; end?: Uint8Array };
+}
+
+export interface WriteMessage {
+  changes: ChangeMessage[];
 }
 
 export interface GetResult {
@@ -58,11 +69,15 @@ type Write<Message> = Message & { sync: boolean };
 interface Calls {
   Get: [{ key: Uint8Array }, GetResult];
   GetMany: [{ keys: Uint8Array[] }, { results: GetResult[] }];
+  GetEntry: [{ key: Uint8Array }, { entry?: EntryMessage | null }];
+  Has: [{ key: Uint8Array }, { found: boolean }];
   Put: [Write<PutMessage>, void];
   Delete: [Write<{ key: Uint8Array }>, void];
   DeleteRange: [Write<DeleteRangeMessage>, void];
   Batch: [Write<BatchMessage>, void];
+  Increment: [Write<{ key: Uint8Array; by?: number }>, { value: number }];
   Scan: [ScanMessage, { entries: EntryMessage[] }];
+  Watch: [RangeMessage, { writes: WriteMessage[] }];
   Count: [RangeMessage, { count: number }];
   ApproximateSize: [RangeMessage, { bytes: number }];
   Flush: [object, void];
@@ -73,11 +88,18 @@ interface Calls {
 }
 
 export type Method = keyof Calls;
-export type UnaryMethod = Exclude<Method, "Scan">;
+export type StreamMethod = "Scan" | "Watch";
+export type UnaryMethod = Exclude<Method, StreamMethod>;
 export type Request<Name extends Method> = Calls[Name][0];
 export type Reply<Name extends Method> = Calls[Name][1];
 
 /** The same bytes without `Buffer`'s prototype, whose `slice` shares instead of copying. */
-export function plainBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+export function plainBytes(bytes: Uint8Array): Bytes {
+  return new Uint8Array(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length);
+}
+
+export function entryFromMessage({ key, value, expiresAtMs }: EntryMessage): ResultEntry {
+  const entry: ResultEntry = { key: plainBytes(key), value: plainBytes(value) };
+  if (expiresAtMs) entry.expiresAtMs = expiresAtMs;
+  return entry;
 }

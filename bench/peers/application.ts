@@ -4,7 +4,8 @@ import { type ApplicationName, APPLICATIONS, type Scale } from "../workloads/cat
 import { operationsOf, runSteps } from "../workloads/phase.ts";
 import { Random } from "../workloads/random.ts";
 import { Stopwatch } from "../workloads/stopwatch.ts";
-import { loadPeer, type StoreName } from "./stores/catalog.ts";
+import type { StoreName } from "./stores/catalog.ts";
+import { loadPeer } from "./stores/load.ts";
 
 /** Amethyst's default. */
 const CACHE_BYTES = 64 * 2 ** 20;

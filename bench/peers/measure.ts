@@ -3,7 +3,7 @@ import { endChild } from "../child.ts";
 import { ROWS } from "./rows/catalog.ts";
 import type { Job } from "./rows/job.ts";
 import { runRow } from "./rows/run_row.ts";
-import { loadPeer } from "./stores/catalog.ts";
+import { loadPeer } from "./stores/load.ts";
 import type { OpenPeer } from "./stores/peer.ts";
 import type { Trial } from "./trial.ts";
 

@@ -16,10 +16,10 @@ export const get: Command = defineCommand({
   async action(values, [keyText]): Promise<void> {
     const key = parseBytes(keyText, values["key-encoding"]);
     await using store = await openTarget(values, "read");
-    const value = await store.get(key);
-    if (!value) throw new Failure(EXIT.notFound, `No value for the key "${keyText}".`);
-    const spelling = values["value-encoding"];
-    if (values.json) return await write(formatRecord({ key, value }) + "\n");
+    const entry = await store.getEntry(key);
+    if (!entry) throw new Failure(EXIT.notFound, `No value for the key "${keyText}".`);
+    const [{ value }, spelling] = [entry, values["value-encoding"]];
+    if (values.json) return await write(formatRecord(entry) + "\n");
     if (spelling !== "text") return await write(spell(value, spelling) + "\n");
     await write(Deno.stdout.isTerminal() ? forTerminal(value) : value);
   },
@@ -31,6 +31,7 @@ export const scan: Command = defineCommand({
   details: "Each line is a key, a tab and a value. Bytes that are not plain text appear as \\xff.",
   flags: {
     "reverse": { type: "boolean", help: "Go from the last key to the first" },
+    "after": { type: "string", placeholder: "KEY", help: "Resume just past this key" },
     "limit": { type: "integer", help: "Stop after this many entries" },
     "keys-only": { type: "boolean", help: "Leave out the values" },
     ...RANGE_FLAGS,
@@ -39,7 +40,10 @@ export const scan: Command = defineCommand({
   },
   async action(values): Promise<void> {
     const { reverse, limit, "keys-only": keysOnly } = values;
-    const options = { ...parseRange(values), reverse, limit, keysOnly };
+    const after = values.after === undefined
+      ? undefined
+      : parseBytes(values.after, values["key-encoding"]);
+    const options = { ...parseRange(values), after, reverse, limit, keysOnly };
     const format = (entry: Entry): string => {
       if (values.json) return formatRecord(keysOnly ? { ...entry, value: undefined } : entry);
       const key = spell(entry.key, values["key-encoding"]);

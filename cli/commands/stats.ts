@@ -51,7 +51,9 @@ function trafficRows(stats: Stats): string[][] {
     ["Memtables and caches", formatBytes(memoryBytes)],
     [
       "Pinned",
-      `${formatBytes(pinned.bytes)} by ${counted(pinned.scans + pinned.snapshots, "reader")}`,
+      `${formatBytes(pinned.bytes)}, by ${
+        counted(pinned.scans + pinned.snapshots, "reader")
+      } and any followers`,
     ],
     ["Switches", `${switches.toLeveled} to leveled, ${switches.toTiered} to tiered`],
     ...stats.recentSwitches.slice(-SHOWN_SWITCHES).map(({ to, minKey, maxKey, reason }) => [

@@ -38,6 +38,27 @@ export const put: Command = defineCommand({
   },
 });
 
+export const increment: Command = defineCommand({
+  name: "increment",
+  operands: ["KEY", "[BY]"],
+  summary: "Add BY, or 1, to a counter, and print the sum",
+  details: "A missing key counts as 0. It creates the store if there is none.",
+  flags: { ...KEY_FLAGS, ...TARGET_FLAGS },
+  async action(values, [keyText, byText = "1"]): Promise<void> {
+    const key = parseBytes(keyText, values["key-encoding"]);
+    if (!/^[+-]?\d+$/.test(byText) || !Number.isSafeInteger(Number(byText))) {
+      throw new UsageError(
+        `BY must be a whole number within ±${Number.MAX_SAFE_INTEGER}, not ${
+          JSON.stringify(byText)
+        }.`,
+      );
+    }
+    await using store = await openTarget(values, "create");
+    const value = await store.increment(key, Number(byText), { sync: true });
+    await report(values.json, { value }, String(value));
+  },
+});
+
 export const deleteCommand: Command = defineCommand({
   name: "delete",
   operands: ["[KEY...]"],

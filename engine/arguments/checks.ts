@@ -8,10 +8,12 @@ import { writeData } from "../encoding/data.ts";
 import { invalidArgument } from "../errors.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
 import { Slab } from "../memory/slab.ts";
-import type { Data } from "../types.ts";
+import type { Bytes, Data } from "../types.ts";
 
 /** A UTF-16 code unit takes at most this many bytes of UTF-8. */
 const MAX_BYTES_PER_UNIT = 3;
+
+const SHOWN_KEY_BYTES = 64;
 
 const copies = new Slab();
 const scratch = new Uint8Array(MAX_KEY_BYTES);
@@ -23,6 +25,11 @@ export function describe(value: unknown): string {
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value !== "object" || value === null) return String(value);
   return `an instance of ${value.constructor?.name ?? "Object"}`;
+}
+
+/** The start of a key or a value, quoted, for a message. */
+export function describeKey(key: Uint8Array): string {
+  return JSON.stringify(new TextDecoder().decode(key.subarray(0, SHOWN_KEY_BYTES)));
 }
 
 /** Refuses unknown fields: a mistyped `ttlMs` or `prefix` that was ignored would do real harm. */
@@ -74,7 +81,7 @@ export function mostBytes(data: Data): number {
 }
 
 /** Like `readData`, but in memory that the caller cannot change. */
-export function copyData(given: Data, maxBytes: number, what: string): Uint8Array {
+export function copyData(given: Data, maxBytes: number, what: string): Bytes {
   const data = readData(given, maxBytes, what);
   if (typeof data !== "string") return copies.copy(data, 0, data.length);
   if (mostBytes(data) > scratch.length) return encoder.encode(data);

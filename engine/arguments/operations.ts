@@ -11,7 +11,8 @@ import { checkArray, checkFields, checkFlag, copyData, describe, readData } from
 import { DELETE_RANGE_FIELDS, readDeleteRange } from "./ranges.ts";
 
 export const WRITE_FIELDS: readonly string[] = ["sync"];
-export const PUT_FIELDS: readonly string[] = ["sync", "ttlMs", "expiresAtMs"];
+export const EXPIRY_FIELDS: readonly string[] = ["ttlMs", "expiresAtMs"];
+export const PUT_FIELDS: readonly string[] = ["sync", ...EXPIRY_FIELDS];
 export const BATCH_FIELDS: readonly string[] = ["sync", "expect"];
 
 const EXPECTATION_FIELDS = ["key", "value"];
@@ -63,6 +64,14 @@ export function readPut(
 
 export function readDelete(key: Data, sink: OperationSink): void {
   sink.delete(readData(key, MAX_KEY_BYTES, "key"));
+}
+
+/** Checks the amount of an `increment`. */
+export function readAmount(by = 1): number {
+  if (Number.isSafeInteger(by)) return by;
+  throw invalidArgument(
+    `The amount must be a whole number within ±${Number.MAX_SAFE_INTEGER}, not ${describe(by)}.`,
+  );
 }
 
 export function readOperations(operations: readonly Operation[], sink: OperationSink): void {

@@ -17,6 +17,7 @@ const DEFAULTS: Settings = {
   sync: false,
   compression: "lz4",
   readOnly: false,
+  follow: false,
 };
 
 interface Rule {
@@ -50,6 +51,7 @@ const RULES: Record<keyof Options, Rule> = {
   sync: oneOf(true, false),
   compression: oneOf("lz4", "none"),
   readOnly: oneOf(true, false),
+  follow: oneOf(true, false),
 };
 
 export function resolveOptions(options: Options = {}): Settings {

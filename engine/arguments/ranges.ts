@@ -1,12 +1,25 @@
 import { invalidArgument } from "../errors.ts";
-import { ALL_KEYS, intersect, isEndOfKeys, type KeyRange, prefixRange } from "../keys/key_range.ts";
+import {
+  ALL_KEYS,
+  intersect,
+  isEndOfKeys,
+  type KeyRange,
+  prefixRange,
+  successor,
+} from "../keys/key_range.ts";
 import { MAX_KEY_BYTES } from "../limits.ts";
 import type { DeleteRange, Range, ScanOptions } from "../types.ts";
 import { checkFields, checkFlag, copyData, describe } from "./checks.ts";
 
 export const RANGE_FIELDS: readonly string[] = ["start", "end", "prefix"];
 export const DELETE_RANGE_FIELDS: readonly string[] = [...RANGE_FIELDS, "all"];
-export const SCAN_FIELDS: readonly string[] = [...RANGE_FIELDS, "reverse", "limit", "keysOnly"];
+export const SCAN_FIELDS: readonly string[] = [
+  ...RANGE_FIELDS,
+  "after",
+  "reverse",
+  "limit",
+  "keysOnly",
+];
 
 export interface ScanPlan {
   readonly range: KeyRange;
@@ -39,17 +52,25 @@ export function readDeleteRange(
 }
 
 export function readScan(options: ScanOptions = {}, known = SCAN_FIELDS): ScanPlan {
-  const range = readRange(options, known, "the options of the scan");
+  const whole = readRange(options, known, "the options of the scan");
+  const after = readBound(options, "after");
   const reverse = checkFlag(options.reverse, "reverse") ?? false;
   const keysOnly = checkFlag(options.keysOnly, "keysOnly") ?? false;
   const { limit = Infinity } = options;
   if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
     throw invalidArgument(`limit must be a whole number of at least 0, not ${describe(limit)}.`);
   }
+  const range = after === undefined ? whole : intersect(whole, keysPast(after, reverse));
   return { range, reverse, limit, keysOnly };
 }
 
-function readBound(range: Range, name: keyof Range): Uint8Array | undefined {
+function keysPast(key: Uint8Array, reverse: boolean): KeyRange {
+  if (reverse) return { ...ALL_KEYS, end: key };
+  // No key extends one of the greatest length, and a bound may be no longer than that.
+  return { ...ALL_KEYS, start: key.length < MAX_KEY_BYTES ? successor(key) : prefixRange(key).end };
+}
+
+function readBound(range: ScanOptions, name: keyof Range | "after"): Uint8Array | undefined {
   const bound = range[name];
   return bound === undefined ? undefined : copyData(bound, MAX_KEY_BYTES, name);
 }

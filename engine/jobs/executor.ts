@@ -1,6 +1,7 @@
 import type { Clock } from "../io/clock.ts";
 import { filePath } from "../io/file_names.ts";
 import { type FileSystem, mustSync, removeIfPossible, withFile } from "../io/file_system.ts";
+import { removeUnlessFollowed } from "../io/followed_files.ts";
 import { Home } from "../io/home.ts";
 import { SegmentFiles } from "../io/segment_files.ts";
 import { writeManifest } from "../metadata/manifest.ts";
@@ -24,10 +25,11 @@ export function runJob(job: Job, system: FileSystem, clock: Clock): Outcome {
   const fileSystem = new Home(system, job);
   try {
     let file: FileInfo | undefined;
-    if (job.type === "commit") commit(job, fileSystem);
+    let followed: number[] | undefined;
+    if (job.type === "commit") followed = commit(job, fileSystem);
     else if (job.type === "checkpoint") writeCheckpoint(job, system, fileSystem);
     else file = writeTable(job, fileSystem, clock);
-    return { file, elapsedMs: clock.monotonicMs() - startMs };
+    return { file, followed, elapsedMs: clock.monotonicMs() - startMs };
   } catch (error) {
     return { elapsedMs: clock.monotonicMs() - startMs, failure: toFailure(job, error) };
   }
@@ -53,7 +55,15 @@ function writeTable(
   return info;
 }
 
-function commit({ directory, manifest, remove }: CommitJob, fileSystem: FileSystem): void {
+/** Returns the segment files that followers keep. */
+function commit(
+  { directory, manifest, logs, fileIds }: CommitJob,
+  fileSystem: FileSystem,
+): number[] {
   if (manifest !== undefined) writeManifest(fileSystem, directory, manifest);
-  for (const path of remove) removeIfPossible(fileSystem, path);
+  const followed = fileIds.filter((id) =>
+    !removeUnlessFollowed(fileSystem, filePath(directory, "segment", id))
+  );
+  for (const log of logs) removeIfPossible(fileSystem, filePath(directory, "log", log));
+  return followed;
 }

@@ -46,7 +46,9 @@ export interface MergeJob extends TableJob {
 export interface CommitJob extends Address {
   readonly type: "commit";
   readonly manifest: Uint8Array | undefined;
-  readonly remove: readonly string[];
+  /** The logs and the segment files to remove. */
+  readonly logs: readonly number[];
+  readonly fileIds: readonly number[];
 }
 
 /** Makes a store in `target` of the files of this one. */
@@ -74,6 +76,8 @@ export interface Failure {
 export interface Outcome {
   /** What a flush or a merge wrote, unless nothing was left. */
   readonly file?: FileInfo;
+  /** The files that a commit left, because followers hold them. */
+  readonly followed?: readonly number[];
   readonly elapsedMs: number;
   readonly failure?: Failure;
 }

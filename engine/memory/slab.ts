@@ -12,7 +12,7 @@ export class Slab {
   private bytes = new Uint8Array(this.buffer);
   private used = 0;
 
-  copy(source: Uint8Array, start: number, end: number): Uint8Array {
+  copy(source: Uint8Array, start: number, end: number): Uint8Array<ArrayBuffer> {
     const length = end - start;
     // Not `slice`, which makes no copy of a Node Buffer.
     if (length > SLAB_BYTES / 4) return new Uint8Array(source.subarray(start, end));

@@ -107,6 +107,14 @@ export class MemtableQueue {
     this.views = this.views.slice(0, -1);
   }
 
+  /** In a follower: `memtables`, oldest first, are now the writer's. The others wait for `reclaim`. */
+  adopt(memtables: readonly Memtable[]): void {
+    this.retired.push(
+      ...this.views.map((view) => view.memtable).filter((one) => !memtables.includes(one)),
+    );
+    this.views = memtables.map((memtable) => memtable.live).reverse();
+  }
+
   /** Takes back the memory of flushed memtables, except those that readers have `pinned`. */
   reclaim(pinned: ReadonlySet<Memtable>): void {
     for (const memtable of this.retired.filter((one) => !pinned.has(one))) {

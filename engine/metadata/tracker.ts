@@ -2,6 +2,7 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
 import { type FileUse, Layout, totalBytes, type Zone } from "./layout.ts";
+import type { Manifest } from "./manifest.ts";
 import { withIndexOf } from "./survey.ts";
 import { type Flushed, ZoneEditor } from "./zone_editor.ts";
 import { cutOversized, joinUndersized, minZoneBytes, targetZoneBytes } from "./zone_sizing.ts";
@@ -21,7 +22,9 @@ export class Tracker {
   /** Counts changes, so that the manifest can tell whether it is behind. */
   version = 0;
   /** Files that the layout has dropped, and that are still on disk. */
-  readonly obsolete = new Map<number, FileInfo>();
+  readonly obsolete = new Map<number, Pick<FileInfo, "id" | "bytes">>();
+  /** Those of them that a follower was holding when they were last looked at. */
+  readonly followed = new Set<number>();
   /**
    * The files that a running merge reads. They stay on disk even if a range delete drops them, and
    * no zones are joined, so that the merge's own still end where they did when it was planned.
@@ -92,6 +95,12 @@ export class Tracker {
     if (use && isWhole) this.firstLiveBytes.set(use.file, use.liveBytes);
   }
 
+  /** In a follower: takes over what the writer has committed. */
+  adopt({ layout, firstLog, position }: Manifest): void {
+    [this.firstLog, this.position] = [firstLog, position];
+    this.replaceLayout(layout);
+  }
+
   /** Switches zones with no rewrite. */
   relabel(switching: readonly Zone[], strategy: Strategy): void {
     const chosen = new Set(switching);
@@ -104,8 +113,12 @@ export class Tracker {
     const targetBytes = targetZoneBytes(totalBytes(edited), this.minZoneBytes);
     let zones = edited.flatMap((zone) => cutOversized(zone, targetBytes, this.tables, this.editor));
     if (this.mergeInputs.size === 0) zones = joinUndersized(zones, targetBytes, this.editor);
+    this.replaceLayout(new Layout(zones), added);
+  }
+
+  private replaceLayout(layout: Layout, added?: FileInfo): void {
     const candidates = Array.from(this.layout.files.values(), (use) => use.file);
-    this.layout = new Layout(zones);
+    this.layout = layout;
     for (const file of added ? [...candidates, added] : candidates) {
       if (!this.layout.files.has(file.id)) this.obsolete.set(file.id, file);
     }

@@ -5,8 +5,18 @@ import { MAX_KEY_BYTES } from "../limits.ts";
 import type { Pin, View } from "../metadata/pins.ts";
 import { checkOpen, currentView } from "../metadata/store_state.ts";
 import { QUICK } from "../pacer.ts";
-import type { Data, Range, Reader, Scan, ScanOptions, Snapshot, SyncScan } from "../types.ts";
-import type { ReadPath } from "./read_path.ts";
+import type {
+  Bytes,
+  Data,
+  Range,
+  Reader,
+  ResultEntry,
+  Scan,
+  ScanOptions,
+  Snapshot,
+  SyncScan,
+} from "../types.ts";
+import { ENTRY_OF, PRESENCE, type ReadPath, type Taker, VALUE_OF } from "./read_path.ts";
 import { AsyncEntryIterator } from "./scans.ts";
 
 /** The public reads, which a store and its snapshots share. */
@@ -20,19 +30,23 @@ export class ViewReader implements Reader {
     this.#fixedView = fixedView;
   }
 
-  get(key: Data): Promise<Uint8Array | undefined> {
-    const reads = this.#reads;
-    return reads.pacer.call(
-      () => reads.getPatiently(readData(key, MAX_KEY_BYTES, "key"), this.#view()),
-      QUICK,
-    );
+  get(key: Data): Promise<Bytes | undefined> {
+    return this.#lookUp(key, VALUE_OF);
   }
 
-  getSync(key: Data): Uint8Array | undefined {
-    return this.#reads.get(readData(key, MAX_KEY_BYTES, "key"), this.#view());
+  getSync(key: Data): Bytes | undefined {
+    return this.#reads.get(readData(key, MAX_KEY_BYTES, "key"), this.#view(), VALUE_OF);
   }
 
-  getMany(keys: readonly Data[]): Promise<(Uint8Array | undefined)[]> {
+  getEntry(key: Data): Promise<ResultEntry | undefined> {
+    return this.#lookUp(key, ENTRY_OF);
+  }
+
+  has(key: Data): Promise<boolean> {
+    return this.#lookUp(key, PRESENCE).then(Boolean);
+  }
+
+  getMany(keys: readonly Data[]): Promise<(Bytes | undefined)[]> {
     const reads = this.#reads;
     return reads.pacer.call(() => reads.getMany(readKeys(keys), this.#view()), QUICK);
   }
@@ -57,6 +71,14 @@ export class ViewReader implements Reader {
         if (pacer.turn !== undefined) await pacer.turn;
       }
     });
+  }
+
+  #lookUp<Result>(key: Data, take: Taker<Result>): Promise<Result | undefined> {
+    const reads = this.#reads;
+    return reads.pacer.call(
+      () => reads.getPatiently(readData(key, MAX_KEY_BYTES, "key"), this.#view(), take),
+      QUICK,
+    );
   }
 
   /** Asked for after the arguments are read, since a getter may close the store. */

@@ -1,15 +1,16 @@
-import { EXPIRING_VALUE } from "../entries/entry.ts";
-import { closedError } from "../errors.ts";
+import { type AmethystError, closedError } from "../errors.ts";
 import { DeferredRead, NO_SPANS } from "../io/segment_files.ts";
 import type { Slab } from "../memory/slab.ts";
 import type { Pin } from "../metadata/pins.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import { type Pacer, QUICK } from "../pacer.ts";
-import type { Entry, Scan, SyncScan } from "../types.ts";
+import { BaseStream } from "../stream.ts";
+import type { ResultEntry, Scan, SyncScan } from "../types.ts";
 import { CURSOR_SPANS, type Patience } from "./patience.ts";
+import { copyEntry } from "./results.ts";
 import { DEAD_RUN_ENTRIES, type ViewCursor } from "./view_cursor.ts";
 
-type Step = IteratorResult<Entry, undefined>;
+type Step = IteratorResult<ResultEntry, undefined>;
 
 interface Context {
   readonly state: StoreState;
@@ -18,7 +19,9 @@ interface Context {
 }
 
 /** Classes and not generators, which cost as much again as everything else in a step. */
-export class EntryIterator implements SyncScan {
+export class EntryIterator extends Iterator<ResultEntry, undefined> implements SyncScan {
+  private failure: (() => AmethystError) | undefined;
+
   constructor(
     private readonly context: Context,
     private readonly results: Slab,
@@ -27,6 +30,7 @@ export class EntryIterator implements SyncScan {
     private remaining: number,
     private readonly keysOnly: boolean,
   ) {
+    super();
     if (remaining === 0) this.return();
   }
 
@@ -34,7 +38,7 @@ export class EntryIterator implements SyncScan {
     this.beginStep();
     let hasEntry = this.step();
     while (hasEntry === undefined) hasEntry = this.step();
-    return this.take(hasEntry);
+    return this.resultOf(hasEntry);
   }
 
   /** Moves the cursor on without copying anything, or keeping the thread for long. */
@@ -61,22 +65,21 @@ export class EntryIterator implements SyncScan {
   }
 
   /** The result of a step that has just been made. */
-  take(hasEntry: boolean): Step {
+  resultOf(hasEntry: boolean): Step {
     if (!hasEntry || this.open === undefined) return { done: true, value: undefined };
-    const { results, open: { cursor: { entry } } } = this;
-    const { kind, valueStart, expiresAtMs } = entry;
-    const valueEnd = this.keysOnly ? valueStart : entry.valueEnd;
-    const key = results.copy(entry.keySource, entry.keyStart, entry.keyEnd);
-    const value = results.copy(entry.valueSource, valueStart, valueEnd);
+    const value = copyEntry(this.results, this.open.cursor.entry, this.keysOnly);
     if (--this.remaining === 0) this.return();
-    this.context.pacer.count(0, valueEnd - valueStart);
-    return {
-      done: false,
-      value: kind === EXPIRING_VALUE ? { key, value, expiresAtMs } : { key, value },
-    };
+    this.context.pacer.count(0, value.value.length);
+    return { done: false, value };
   }
 
-  return(): Step {
+  /** Unless it has ended, ends it now, and makes further steps throw. */
+  abort(failure: () => AmethystError): void {
+    if (this.open !== undefined) this.failure = failure;
+    this.return();
+  }
+
+  override return(): Step {
     if (this.open !== undefined) {
       this.open.cursor.close();
       this.context.state.pins.release(this.open.pin);
@@ -85,17 +88,18 @@ export class EntryIterator implements SyncScan {
     return { done: true, value: undefined };
   }
 
-  [Symbol.iterator](): this {
+  override [Symbol.iterator](): this {
     return this;
   }
 
-  [Symbol.dispose](): void {
+  override [Symbol.dispose](): void {
     this.return();
   }
 
   /** A step that has begun before `close` is finished, however long the disk takes. */
   private beginStep(): void {
     const { state, pacer } = this.context;
+    if (this.failure !== undefined) throw this.failure();
     if (this.open !== undefined && state.isClosed) {
       this.return();
       throw closedError(state.directory);
@@ -117,26 +121,26 @@ export class EntryIterator implements SyncScan {
   }
 }
 
-export class AsyncEntryIterator implements Scan {
+export class AsyncEntryIterator extends BaseStream<ResultEntry> implements Scan {
   /** Set while a call waits for the disk. Later calls take their turns after it. */
   private last: Promise<Step> | undefined;
 
-  constructor(private readonly entries: EntryIterator, private readonly pacer: Pacer) {}
+  constructor(private readonly entries: EntryIterator, private readonly pacer: Pacer) {
+    super();
+  }
 
   next(): Promise<Step> {
     return this.inTurn(() => {
       const { entries } = this;
       const step = entries.stepPatiently();
-      return typeof step === "boolean" ? entries.take(step) : step.then((has) => entries.take(has));
+      return typeof step === "boolean"
+        ? entries.resultOf(step)
+        : step.then((has) => entries.resultOf(has));
     });
   }
 
   return(): Promise<Step> {
     return this.inTurn(() => this.entries.return());
-  }
-
-  [Symbol.asyncIterator](): this {
-    return this;
   }
 
   [Symbol.dispose](): void {

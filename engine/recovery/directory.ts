@@ -20,6 +20,7 @@ import {
   removeIfPossible,
   withFile,
 } from "../io/file_system.ts";
+import { removeUnlessFollowed } from "../io/followed_files.ts";
 import { Layout, Zone } from "../metadata/layout.ts";
 import { encodeManifest, type Manifest, writeManifest } from "../metadata/manifest.ts";
 
@@ -103,43 +104,54 @@ export function checkSegmentFilesExist(
   }
 }
 
-/** Removes flushed logs, and what merges and flushes left when they were cut short. */
+/** Removes flushed logs, and what merges and flushes left when they were cut short. Returns the files that followers keep. */
 export function removeLeftovers(
   fileSystem: FileSystem,
   directory: string,
   names: readonly string[],
   { storeId, firstLog, layout }: Manifest,
-): void {
-  const removeIfOurs = (kind: NumberedKind, number: number): void => {
-    const path = filePath(directory, kind, number);
-    if (isOurs(fileSystem, path, kind, storeId, number)) removeIfPossible(fileSystem, path);
-  };
-  for (const log of fileNumbers(names, "log")) if (log < firstLog) removeIfOurs("log", log);
-  for (const id of fileNumbers(names, "segment")) {
-    if (!layout.files.has(id)) removeIfOurs("segment", id);
-  }
+): { id: number; bytes: number }[] {
+  const ours = (
+    kind: NumberedKind,
+    numbers: number[],
+  ): { id: number; path: string; bytes: number }[] =>
+    numbers.flatMap((id) => {
+      const path = filePath(directory, kind, id);
+      const bytes = bytesIfOurs(fileSystem, path, kind, storeId, id);
+      return bytes === undefined ? [] : { id, path, bytes };
+    });
+  const flushed = fileNumbers(names, "log").filter((log) => log < firstLog);
+  for (const { path } of ours("log", flushed)) removeIfPossible(fileSystem, path);
+  const unlisted = fileNumbers(names, "segment").filter((id) => !layout.files.has(id));
+  const followed = ours("segment", unlisted).filter(({ path }) =>
+    !removeUnlessFollowed(fileSystem, path)
+  );
   if (names.includes(NEXT_MANIFEST_NAME)) {
     removeIfPossible(fileSystem, join(directory, NEXT_MANIFEST_NAME));
   }
+  return followed;
 }
 
 /** A name is not proof. The header must be this store's, or never have reached the disk. */
-function isOurs(
+function bytesIfOurs(
   fileSystem: FileSystem,
   path: string,
   kind: NumberedKind,
   storeId: number,
   number: number,
-): boolean {
+): number | undefined {
   try {
     return withFile(fileSystem, path, "read", (file) => {
-      const bytes = new Uint8Array(Math.min(FILE_HEADER_BYTES, file.size()));
+      const fileBytes = file.size();
+      const bytes = new Uint8Array(Math.min(FILE_HEADER_BYTES, fileBytes));
       readFully(file, path, bytes, 0);
       const header = decodeFileHeader(kind, bytes, path);
-      if (header === undefined) return isTornHeader(kind, bytes);
-      return header.storeId === storeId && header.number === number;
+      const isOurs = header === undefined
+        ? isTornHeader(kind, bytes)
+        : header.storeId === storeId && header.number === number;
+      return isOurs ? fileBytes : undefined;
     });
   } catch {
-    return false;
+    return undefined;
   }
 }

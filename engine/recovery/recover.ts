@@ -28,6 +28,8 @@ export interface Recovered {
   readonly lock: Lock;
   /** Missing in a read-only store. */
   readonly log: LogWriter | undefined;
+  /** Only in a store that was opened with `follow`. */
+  readonly follower?: { refresh(): Promise<void>; releaseUnused(): void };
 }
 
 /** Locks a store, creating it if need be, and brings it back to its last whole state. */
@@ -64,7 +66,10 @@ export function recover(
     );
     if (!isWriter) return { state, lock, log: undefined };
     mendLogs(fileSystem, directory, replay);
-    removeLeftovers(fileSystem, directory, names, manifest);
+    for (const file of removeLeftovers(fileSystem, directory, names, manifest)) {
+      state.tracker.obsolete.set(file.id, file);
+      state.tracker.followed.add(file.id);
+    }
     return { state, lock, log: resumeLog(state, replay) };
   } catch (error) {
     lock.release();
@@ -72,7 +77,7 @@ export function recover(
   }
 }
 
-function assemble(
+export function assemble(
   base: Pick<StoreState, "directory" | "settings" | "fileSystem" | "clock">,
   { storeId, firstLog, position, layout }: Manifest,
   replay: Replay,

@@ -23,7 +23,8 @@ export interface Replay {
 /**
  * Reads the logs into memtables, and changes nothing. History ends at the first thing that is
  * missing or broken. If anything vouches that the logs were synced beyond there, that is damage;
- * otherwise it is what a power failure leaves.
+ * otherwise it is what a power failure leaves, or a write that is under way. `begun` are memtables that
+ * hold the start of their logs already.
  */
 export function replayLogs(
   fileSystem: FileSystem,
@@ -31,13 +32,23 @@ export function replayLogs(
   manifest: Manifest,
   numbers: readonly number[],
   limits: MemtableLimits,
+  begun: readonly Memtable[] = [],
 ): Replay {
   const { firstLog, storeId } = manifest;
   const missing = (number: number): DamageError =>
     new DamageError(filePath(directory, "log", number), "it is missing");
   if (!numbers.includes(firstLog)) throw missing(firstLog);
   const logs = numbers.filter((number) => number >= firstLog)
-    .map((number) => replayLog(fileSystem, directory, storeId, number, limits));
+    .map((number) =>
+      replayLog(
+        fileSystem,
+        directory,
+        storeId,
+        number,
+        limits,
+        begun.find(({ logNumber }) => logNumber === number),
+      )
+    );
   let count = 1;
   while (count < logs.length && follows(logs[count], logs[count - 1])) count++;
 
@@ -66,9 +77,9 @@ export function replayLog(
   storeId: number,
   number: number,
   limits: MemtableLimits,
+  memtable: Memtable = new Memtable(number, allocateArena(limits), new KeyTable(storeId)),
 ): ReplayedLog {
   const path = filePath(directory, "log", number);
-  const memtable = new Memtable(number, allocateArena(limits), new KeyTable(storeId));
   const contents = withFile(
     fileSystem,
     path,

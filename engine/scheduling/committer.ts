@@ -1,11 +1,14 @@
 import { invariant } from "../errors.ts";
 import { filePath } from "../io/file_names.ts";
+import { isFollowed } from "../io/followed_files.ts";
 import { encodeManifest } from "../metadata/manifest.ts";
 import type { StoreState } from "../metadata/store_state.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
 import { runJob } from "../jobs/executor.ts";
 import type { JobSlot } from "./job_slot.ts";
 import type { CommitJob, Failure, Outcome } from "../jobs/jobs.ts";
+
+const MOST_VAIN_REVIEWS = 64;
 
 interface Commit {
   readonly job: CommitJob;
@@ -36,35 +39,50 @@ export class Committer {
     if (commit !== undefined) this.slot.run(commit.job, commit.done);
   }
 
+  /** Finds the files that followers have let go of. On this thread, so that no Worker is kept for it. */
+  reviewFollowed(): void {
+    const { tracker: { followed }, fileSystem, directory } = this.state;
+    let stillHeld = 0;
+    for (const id of [...followed]) {
+      followed.delete(id);
+      if (!isFollowed(fileSystem, filePath(directory, "segment", id))) continue;
+      // At the back, so that the others have their turns.
+      followed.add(id);
+      if (++stillHeld === MOST_VAIN_REVIEWS) return;
+    }
+  }
+
   /** The last commit, on this thread. `recordsLog` asks for one just to say how long the log is. */
   finish(recordsLog: boolean): Failure | undefined {
     invariant(!this.slot.isRunning, "no other commit runs beside the last");
+    this.state.tracker.followed.clear();
     const commit = this.prepare(recordsLog);
     return commit && runJob(commit.job, this.state.fileSystem, this.state.clock).failure;
   }
 
   private prepare(isForced: boolean): Commit | undefined {
-    const { tracker, tables, directory, storeId, fileSystem } = this.state;
+    const { tracker, tables, storeId, fileSystem } = this.state;
     const { version, firstLog, position, layout } = tracker;
     const isBehind = isForced || version !== this.version;
     const unused = this.unusedFiles();
     if (!isBehind && unused.length === 0) return undefined;
     for (const id of unused) tables.forget(id);
-    const remove = unused.map((id) => filePath(directory, "segment", id));
-    for (let log = this.firstLog; log < firstLog; log++) {
-      remove.push(filePath(directory, "log", log));
-    }
+    const logs = Array.from({ length: firstLog - this.firstLog }, (_, i) => this.firstLog + i);
     const { synced } = this.log;
     const manifest = isBehind
       ? encodeManifest({ storeId, firstLog, synced, position, layout })
       : undefined;
-    const done = ({ failure }: Outcome): void => {
+    const done = ({ failure, followed = [] }: Outcome): void => {
       if (failure !== undefined) return;
       [this.version, this.firstLog] = [version, firstLog];
-      for (const id of unused) tracker.obsolete.delete(id);
+      for (const id of followed) tracker.followed.add(id);
+      for (const id of unused) if (!tracker.followed.has(id)) tracker.obsolete.delete(id);
       this.log.forgetBefore(firstLog);
     };
-    return { job: { type: "commit", ...fileSystem.address, manifest, remove }, done };
+    return {
+      job: { type: "commit", ...fileSystem.address, manifest, logs, fileIds: unused },
+      done,
+    };
   }
 
   private unusedFiles(): number[] {
@@ -72,7 +90,8 @@ export class Committer {
     if (tracker.obsolete.size === 0) return [];
     const pinned = pins.layouts();
     return [...tracker.obsolete.keys()].filter((id) =>
-      !tracker.mergeInputs.has(id) && !pinned.some(({ files }) => files.has(id))
+      !tracker.mergeInputs.has(id) && !tracker.followed.has(id) &&
+      !pinned.some(({ files }) => files.has(id))
     );
   }
 }

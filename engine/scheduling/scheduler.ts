@@ -148,6 +148,7 @@ export class Scheduler {
   /** Looks now for the work that time alone would have brought up. */
   catchUp(): void {
     this.tick(1);
+    this.committer.reviewFollowed();
     if (this.flusher.holdsBackSpace(false)) this.requestFlush();
   }
 
@@ -192,6 +193,7 @@ export class Scheduler {
     // A failed fsync is kept by the log, and reported by the next write or by `close`.
     if (this.log.dirty && this.log.failure === undefined) this.log.sync().catch(() => {});
     this.runner.rest();
+    this.committer.reviewFollowed();
     const pinned = pins.memtables();
     memtables.reclaim(pinned);
     if (logicalBytes - this.bytesAtChores < TRICKLE_BYTES) memtables.trim(pinned);

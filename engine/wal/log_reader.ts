@@ -37,8 +37,8 @@ export interface LogContents {
 }
 
 /**
- * Reads the intact start of log `number` into the empty `arena`, and calls `onEntries` with the
- * bounds of each record's entries. Whether the rest is a torn tail is for the caller to judge.
+ * Reads the intact start of log `number` into `arena`, which may have some of it already, and calls
+ * `onEntries` with the bounds of each new record's entries. Whether the rest is a torn tail is for the caller to judge.
  */
 export function readLog(
   file: File,
@@ -48,6 +48,7 @@ export function readLog(
   onEntries: (start: number, end: number) => void,
 ): LogContents {
   const fileBytes = file.size();
+  let at = arena.length;
   const load = (end: number): boolean => {
     if (end > fileBytes) return false;
     if (end <= arena.length) return true;
@@ -59,26 +60,29 @@ export function readLog(
     return true;
   };
 
-  const header = load(FILE_HEADER_BYTES) ? decodeFileHeader("log", arena.view(), path) : undefined;
-  load(Math.min(fileBytes, FILE_HEADER_BYTES));
-  const mayBeTorn = isTornHeader("log", arena.view().subarray(0, FILE_HEADER_BYTES));
-  let at = header === undefined ? 0 : FILE_HEADER_BYTES;
-  let syncedBytes = 0;
-  while (header !== undefined && load(at + RECORD_HEADER_BYTES)) {
-    const length = readUint32(arena.bytes, at + 4);
-    const body = at + RECORD_HEADER_BYTES;
-    const end = body + length;
-    if (length === 0 || length > MAX_RECORD_BYTES || !load(end)) break;
-    if (!isSealed(arena.bytes, at, end, number)) break;
-    if (arena.bytes[body] === SYNC_MARK) {
-      syncedBytes = Math.max(syncedBytes, readSyncMark(arena.bytes, at, at, number));
-    } else {
-      checkEntries(arena.bytes, body, end, path);
-      onEntries(body, end);
+  let header: FileHeader | undefined, mayBeTorn: boolean, syncedBytes = 0;
+  try {
+    load(Math.min(fileBytes, FILE_HEADER_BYTES));
+    header = decodeFileHeader("log", arena.view(), path);
+    mayBeTorn = isTornHeader("log", arena.view().subarray(0, FILE_HEADER_BYTES));
+    if (header !== undefined) at = Math.max(at, FILE_HEADER_BYTES);
+    while (header !== undefined && load(at + RECORD_HEADER_BYTES)) {
+      const length = readUint32(arena.bytes, at + 4);
+      const body = at + RECORD_HEADER_BYTES;
+      const end = body + length;
+      if (length === 0 || length > MAX_RECORD_BYTES || !load(end)) break;
+      if (!isSealed(arena.bytes, at, end, number)) break;
+      if (arena.bytes[body] === SYNC_MARK) {
+        syncedBytes = Math.max(syncedBytes, readSyncMark(arena.bytes, at, at, number));
+      } else {
+        checkEntries(arena.bytes, body, end, path);
+        onEntries(body, end);
+      }
+      at = end;
     }
-    at = end;
+  } finally {
+    arena.length = at;
   }
-  arena.length = at;
   syncedBytes = Math.max(syncedBytes, findSyncMarks(file, path, number, at, fileBytes));
   return { header, mayBeTorn, fileBytes, intactBytes: at, syncedBytes };
 }

@@ -23,19 +23,25 @@ import type {
   DeleteRange,
   Operation,
   PutOptions,
+  Transaction,
   WriteOptions,
 } from "../types.ts";
 import { RECORD_HEADER_BYTES } from "../wal/log_format.ts";
 import type { LogWriter } from "../wal/log_writer.ts";
+import { type Verdict, Watchers } from "../watch/watchers.ts";
 import { Draft } from "./draft.ts";
 import { checkExpectations } from "./expectations.ts";
 import { Throttle } from "./throttle.ts";
+import { TransactionRun } from "./transaction.ts";
 
 /** What the caller of a write must wait for, if anything. */
 type Wait = Promise<void> | undefined;
 
 /** Log, then memtable, within the call. Bad input is thrown before anything has changed. */
 export class WritePath {
+  readonly watchers: Watchers = new Watchers();
+  /** Set while a transaction's function runs. */
+  running: TransactionRun | undefined;
   /** Whether a caller has been told of the failure that stops all writes. */
   private hasReportedFailure = false;
   private hasAppended = false;
@@ -69,6 +75,21 @@ export class WritePath {
     return this.write(sync, (to) => readOperations(operations, to), expected);
   }
 
+  transaction<Result>(
+    work: (tx: Transaction) => Result,
+    options?: WriteOptions,
+  ): Result | Promise<Result> {
+    let result!: Result;
+    const wait = this.write(readSync(options, WRITE_FIELDS), (draft) => {
+      try {
+        result = (this.running = new TransactionRun(this.reads, draft)).perform(work);
+      } finally {
+        this.running = undefined;
+      }
+    });
+    return wait?.then(() => result) ?? result;
+  }
+
   /** Makes every write durable. Rejects with a failure to do so that no caller has yet seen. */
   async close(): Promise<void> {
     const { scheduler, log, state: { memtables } } = this;
@@ -96,7 +117,9 @@ export class WritePath {
     expected?: Expected[],
   ): Wait {
     const { state, reads } = this;
+    if (this.running !== undefined) throw this.running.refuseWrite();
     const draft = new Draft(state.clock);
+    let verdict: Verdict | undefined;
     sync ??= state.settings.sync;
     try {
       fill(draft);
@@ -105,12 +128,15 @@ export class WritePath {
       if (expected !== undefined) checkExpectations(expected, reads);
       this.throttle.admit();
       if (draft.length > 0) this.append(draft, sync);
+      verdict = this.watchers.tell(draft.bytes, draft.length);
     } catch (error) {
       this.report(error);
     } finally {
       draft.discard();
     }
     const synced = sync ? this.log.sync().catch((error) => this.report(error)) : undefined;
+    if (synced === undefined) verdict?.succeed();
+    else if (verdict !== undefined) synced.then(verdict.succeed, verdict.fail);
     const pause = this.throttle.charge(draft.length);
     return synced && pause ? synced.then(() => pause) : synced ?? pause;
   }

@@ -16,8 +16,22 @@ import type { Settings } from "./options.ts";
 import type { CallOptions } from "./types.ts";
 
 /** Sent again if the connection breaks under them. A write is not: it may have been applied. */
-const READS: ReadonlySet<Method> = new Set(["Get", "GetMany", "Count", "ApproximateSize", "Stats"]);
-const WRITES: ReadonlySet<Method> = new Set(["Put", "Delete", "DeleteRange", "Batch"]);
+const READS: ReadonlySet<Method> = new Set([
+  "Get",
+  "GetMany",
+  "GetEntry",
+  "Has",
+  "Count",
+  "ApproximateSize",
+  "Stats",
+]);
+export const WRITES: ReadonlySet<Method> = new Set([
+  "Put",
+  "Delete",
+  "DeleteRange",
+  "Batch",
+  "Increment",
+]);
 /** These take as long as the store is large, so no timeout that suits other calls suits them. */
 const MAINTENANCE: ReadonlySet<Method> = new Set(["Flush", "Compact", "Settle", "Checkpoint"]);
 

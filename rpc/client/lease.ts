@@ -10,11 +10,11 @@ import type { Buffer } from "node:buffer";
 import { setImmediate } from "node:timers";
 import { localStatus } from "../failures.ts";
 import { grpc } from "../grpc.ts";
-import type { Reply, UnaryMethod } from "../messages.ts";
+import type { Method, Reply, StreamMethod, UnaryMethod } from "../messages.ts";
 import { PeerWatch } from "../peer_watch.ts";
 import { storeService } from "../schema.ts";
 import { Channel, type Endpoint, WINDOW_BYTES } from "./channel.ts";
-import { ScanFeed } from "./scan_feed.ts";
+import { Feed } from "./feed.ts";
 import { allowedSilenceMs, silenceStatus } from "./silence.ts";
 
 const MAX_UNFINISHED_SCANS = 32;
@@ -27,12 +27,12 @@ export class Lease {
   readonly #channel: Channel;
   readonly #metadata: grpc.Metadata;
   readonly #silenceMs: number;
-  readonly #feeds = new Set<ScanFeed>();
+  readonly #feeds = new Set<Feed<unknown>>();
   #peer: PeerWatch | undefined;
   #calls = 0;
   #unansweredBytes = 0;
   #cancelledCalls = 0;
-  /** Scans that are running or did not reach their end. */
+  /** Scans and watches that are running or did not reach their end. */
   #unfinishedScans = 0;
   #decodedBytes = 0;
   #isRetired = false;
@@ -105,20 +105,23 @@ export class Lease {
     });
   }
 
-  /** Every entry can be taken from the feed by the time that `onStatus` is called. */
-  scan(
+  /** Every item can be taken from the feed by the time that `onStatus` is called. */
+  stream<Name extends StreamMethod, Item>(
+    name: Name,
     message: Buffer,
+    itemsOf: (reply: Reply<Name>) => Item[],
     onArrival: () => void,
     onStatus: (status: grpc.StatusObject) => void,
-  ): ScanFeed {
+  ): Feed<Item> {
+    const decode = this.#decoder(name);
     const stream = this.#channel.client.makeServerStreamRequest(
-      storeService.Scan.path,
+      storeService[name].path,
       asIs,
-      this.#decoder("Scan"),
+      (bytes) => itemsOf(decode(bytes)),
       message,
       this.#metadata,
     );
-    const feed = new ScanFeed(stream, (payload) => this.#peer!.tell(payload), onArrival);
+    const feed = new Feed(stream, (payload) => this.#peer!.tell(payload), onArrival);
     this.#feeds.add(feed);
     this.#begin(message);
     if (++this.#unfinishedScans >= MAX_UNFINISHED_SCANS) this.retire();
@@ -176,7 +179,7 @@ export class Lease {
     if (--this.#calls === 0 && this.#isRetired) this.retire();
   }
 
-  #decoder<Name extends UnaryMethod | "Scan">(name: Name): (bytes: Buffer) => Reply<Name> {
+  #decoder<Name extends Method>(name: Name): (bytes: Buffer) => Reply<Name> {
     return (bytes) => {
       this.#decodedBytes += bytes.length;
       return storeService[name].responseDeserialize(bytes) as Reply<Name>;

@@ -1,13 +1,16 @@
 import { checkPath } from "../../engine/arguments/checks.ts";
-import { AmethystError } from "../../engine/errors.ts";
+import { AmethystError, withKey } from "../../engine/errors.ts";
 import type { Pacer } from "../../engine/pacer.ts";
 import type * as api from "../../engine/types.ts";
+import { changeFromMessage } from "../change_message.ts";
+import { failedExpectation } from "../failures.ts";
 import * as wire from "../messages.ts";
 import { statsFromMessage } from "../stats_message.ts";
 import type { Connection } from "./connection.ts";
 import { readCallFields, readCallOptions } from "./options.ts";
-import { RemoteScan } from "./remote_scan.ts";
+import { RemoteStream, type StreamCall } from "./remote_stream.ts";
 import * as requests from "./requests.ts";
+import { Sharing } from "./sharing.ts";
 import type { CallOptions, RemoteStore } from "./types.ts";
 
 /** The store's methods, as calls. */
@@ -15,24 +18,39 @@ export class ConnectedStore implements RemoteStore {
   readonly #connection: Connection;
   readonly #pacer: Pacer;
   readonly #calls = new Set<Promise<unknown>>();
-  readonly #scans = new Set<RemoteScan>();
+  readonly #sharing: Sharing;
+  readonly #streams = new Set<{ abort(error: unknown): void }>();
   #closing: Promise<void> | undefined;
 
   constructor(connection: Connection, pacer: Pacer) {
     this.#connection = connection;
     this.#pacer = pacer;
+    this.#sharing = new Sharing(connection);
   }
 
-  async get(key: api.Data, options?: CallOptions): Promise<Uint8Array | undefined> {
+  async get(key: api.Data, options?: CallOptions): Promise<api.Bytes | undefined> {
     return valueOf(await this.#call("Get", () => ({ key: requests.keyBytes(key) }), options));
   }
 
   async getMany(
     keys: readonly api.Data[],
     options?: CallOptions,
-  ): Promise<(Uint8Array | undefined)[]> {
+  ): Promise<(api.Bytes | undefined)[]> {
     const { results } = await this.#call("GetMany", () => requests.getManyRequest(keys), options);
     return results.map(valueOf);
+  }
+
+  async getEntry(key: api.Data, options?: CallOptions): Promise<api.ResultEntry | undefined> {
+    const { entry } = await this.#call(
+      "GetEntry",
+      () => ({ key: requests.keyBytes(key) }),
+      options,
+    );
+    return entry ? wire.entryFromMessage(entry) : undefined;
+  }
+
+  async has(key: api.Data, options?: CallOptions): Promise<boolean> {
+    return (await this.#call("Has", () => ({ key: requests.keyBytes(key) }), options)).found;
   }
 
   async put(key: api.Data, value: api.Data, options?: api.PutOptions & CallOptions): Promise<void> {
@@ -54,23 +72,53 @@ export class ConnectedStore implements RemoteStore {
     operations: readonly api.Operation[],
     options?: api.BatchOptions & CallOptions,
   ): Promise<void> {
-    await this.#write("Batch", () => requests.batchRequest(operations, options), options);
+    let request: wire.Request<"Batch"> | undefined;
+    try {
+      await this.#write(
+        "Batch",
+        () => request = requests.batchRequest(operations, options),
+        options,
+      );
+    } catch (error) {
+      const failed = error instanceof AmethystError &&
+        request?.expect[failedExpectation(error) ?? -1];
+      throw failed ? withKey(error, failed.key) : error;
+    }
+  }
+
+  async increment(
+    key: api.Data,
+    by?: number,
+    options?: api.WriteOptions & CallOptions,
+  ): Promise<number> {
+    return (await this.#write(
+      "Increment",
+      () => requests.incrementRequest(key, by, options),
+      options,
+    )).value;
   }
 
   scan(options?: api.ScanOptions & CallOptions): api.Scan {
-    const request = requests.scanRequest(options);
-    const limits = readCallFields(options);
-    if (this.#closing) throw closed();
-    const scan: RemoteScan = new RemoteScan(
-      this.#connection,
-      this.#pacer,
-      request,
-      limits,
-      () => this.#scans.delete(scan),
-    );
-    this.#scans.add(scan);
-    scan.start();
-    return scan;
+    return this.#stream({
+      name: "Scan",
+      request: requests.scanRequest(options),
+      itemsOf: ({ entries }) => entries.map(wire.entryFromMessage),
+    }, readCallFields(options));
+  }
+
+  watch(range?: api.Range, options?: CallOptions): Promise<api.Watch> {
+    return this.#pacer.call(async () => {
+      const watch = this.#stream({
+        name: "Watch",
+        request: requests.rangeRequest(range),
+        // The first message is empty, and stands for the watch having begun.
+        itemsOf: ({ writes }) =>
+          writes.length === 0 ? [[]] : writes.map(({ changes }) => changes.map(changeFromMessage)),
+      }, readCallOptions(options));
+      await watch.next();
+      watch.dropTimeout();
+      return watch;
+    });
   }
 
   async count(range?: api.Range, options?: CallOptions): Promise<number> {
@@ -106,13 +154,31 @@ export class ConnectedStore implements RemoteStore {
 
   close(): Promise<void> {
     return this.#pacer.call(() => {
-      for (const scan of this.#scans) scan.abort(closed());
+      for (const stream of this.#streams) stream.abort(closed());
       return this.#closing ??= Promise.allSettled(this.#calls).then(() => this.#connection.close());
     });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #stream<Name extends wire.StreamMethod, Item>(
+    call: StreamCall<Name, Item>,
+    limits: CallOptions,
+  ): RemoteStream<Name, Item> {
+    if (this.#closing) throw closed();
+    this.#sharing.flush();
+    const stream: RemoteStream<Name, Item> = new RemoteStream(
+      this.#connection,
+      this.#pacer,
+      call,
+      limits,
+      () => this.#streams.delete(stream),
+    );
+    this.#streams.add(stream);
+    stream.start();
+    return stream;
   }
 
   /** A write's options hold its own fields too, and `readRequest` checks all their names. */
@@ -135,7 +201,7 @@ export class ConnectedStore implements RemoteStore {
       const request = readRequest();
       const limits = readLimits(options);
       if (this.#closing) throw closed();
-      const call = this.#connection.call(name, request, limits);
+      const call = this.#sharing.call(name, request, limits);
       this.#calls.add(call);
       try {
         return await call;
@@ -146,7 +212,7 @@ export class ConnectedStore implements RemoteStore {
   }
 }
 
-function valueOf({ found, value }: wire.GetResult): Uint8Array | undefined {
+function valueOf({ found, value }: wire.GetResult): api.Bytes | undefined {
   return found ? wire.plainBytes(value!) : undefined;
 }
 

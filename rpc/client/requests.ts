@@ -6,6 +6,7 @@ import {
   BATCH_FIELDS,
   type OperationSink,
   PUT_FIELDS,
+  readAmount,
   readExpectations,
   readOperations,
   readPut,
@@ -107,6 +108,14 @@ export function batchRequest(
   const messages = new OperationMessages();
   readOperations(operations, messages);
   return { operations: messages.all, expect, sync };
+}
+
+export function incrementRequest(
+  key: api.Data,
+  by?: number,
+  options?: api.WriteOptions,
+): wire.Request<"Increment"> {
+  return { key: keyBytes(key), by: readAmount(by), sync: readSync(options, FIELDS.write) ?? false };
 }
 
 export function rangeRequest(range?: api.Range): wire.RangeMessage {

@@ -42,18 +42,27 @@ export interface CallOptions {
 }
 
 /**
- * A store on a server: the embedded store without its synchronous reads and snapshots. Calls that
+ * A store on a server: the embedded store without its synchronous calls and snapshots. Calls that
  * are in flight together may take effect in any order.
  */
 export interface RemoteStore extends AsyncDisposable {
   /** Resolves to the key's value, or `undefined` if it has none. */
-  get(key: api.Data, options?: CallOptions): Promise<Uint8Array | undefined>;
+  get(key: api.Data, options?: CallOptions): Promise<api.Bytes | undefined>;
   /** The same. This form lets `get` be passed to `map`, which adds an index. */
-  get(key: api.Data): Promise<Uint8Array | undefined>;
+  get(key: api.Data): Promise<api.Bytes | undefined>;
   /** Resolves to the values of the keys, in their order, all read at one moment. */
-  getMany(keys: readonly api.Data[], options?: CallOptions): Promise<(Uint8Array | undefined)[]>;
+  getMany(keys: readonly api.Data[], options?: CallOptions): Promise<(api.Bytes | undefined)[]>;
+  /** Resolves to the key with its value and its expiry, or `undefined` if it has none. */
+  getEntry(key: api.Data, options?: CallOptions): Promise<api.ResultEntry | undefined>;
+  /** Resolves to whether the key has a value, which is not sent. */
+  has(key: api.Data, options?: CallOptions): Promise<boolean>;
   /** Iterates in byte order over the entries as they were when the server took the call. */
   scan(options?: api.ScanOptions & CallOptions): api.Scan;
+  /**
+   * Resolves once no later write to the range can be missed. `timeoutMs` bounds only that; `signal`
+   * also ends the watch. It fails with `IO` if it falls behind or the connection is lost.
+   */
+  watch(range?: api.Range, options?: CallOptions): Promise<api.Watch>;
   /** Resolves to the exact number of keys in the range, which the server has to walk. */
   count(range?: api.Range, options?: CallOptions): Promise<number>;
   /** Sets a key. Once this resolves it is on disk, unless the server has `--no-sync`. */
@@ -67,6 +76,8 @@ export interface RemoteStore extends AsyncDisposable {
     operations: readonly api.Operation[],
     options?: api.BatchOptions & CallOptions,
   ): Promise<void>;
+  /** Atomically adds `by`, or 1, to a whole number that is stored as decimal text. Resolves to the sum. */
+  increment(key: api.Data, by?: number, options?: api.WriteOptions & CallOptions): Promise<number>;
   /** Estimates the bytes that a range takes, dead entries included. */
   approximateSize(range?: api.Range, options?: CallOptions): Promise<number>;
   /** Writes the memtable to a segment file, and resolves once that is durable. */
@@ -79,6 +90,6 @@ export interface RemoteStore extends AsyncDisposable {
   stats(options?: CallOptions): Promise<api.Stats>;
   /** Copies this moment into the directory `name` under the server's `--backup-dir`. */
   checkpoint(name: string, options?: CallOptions): Promise<void>;
-  /** Waits for calls in flight, ends open scans, and disconnects. The server keeps running. */
+  /** Waits for calls in flight, ends open scans and watches, and disconnects. The server keeps running. */
   close(): Promise<void>;
 }

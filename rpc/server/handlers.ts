@@ -1,14 +1,16 @@
 /** What each unary RPC does to the store. */
 
 import { join } from "node:path";
-import { invalidArgument } from "../../engine/errors.ts";
+import { compareKeys } from "../../engine/encoding/bytes.ts";
+import { type AmethystError, invalidArgument } from "../../engine/errors.ts";
+import { MOST_READS_IN_FLIGHT } from "../../engine/io/async_reads.ts";
 import { MIB } from "../../engine/limits.ts";
 import type { DeleteRange, Operation, Range, Store } from "../../engine/types.ts";
-import { Refusal } from "../failures.ts";
+import { Conflict, Refusal } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import { MAX_GET_MANY_BYTES } from "../limits.ts";
 import type * as wire from "../messages.ts";
-import type { ScanSlots } from "./scan_slots.ts";
+import type { Slots } from "./slots.ts";
 import { statsToMessage } from "../stats_message.ts";
 
 export type Handlers = {
@@ -17,10 +19,12 @@ export type Handlers = {
   ) => wire.Reply<Name> | Promise<wire.Reply<Name>>;
 };
 
-export function unaryHandlers(store: Store, slots: ScanSlots, backupDir?: string): Handlers {
+export function unaryHandlers(store: Store, slots: Slots, backupDir?: string): Handlers {
   return {
     Get: async ({ key }) => toResult(await store.get(key)),
     GetMany: async ({ keys }) => ({ results: await readMany(store, keys) }),
+    GetEntry: async ({ key }) => ({ entry: await store.getEntry(key) }),
+    Has: async ({ key }) => ({ found: await store.has(key) }),
     Put: (request) =>
       store.put(request.key, request.value, {
         ttlMs: request.ttlMs || undefined,
@@ -34,7 +38,16 @@ export function unaryHandlers(store: Store, slots: ScanSlots, backupDir?: string
       store.batch(operations.map(toOperation), {
         expect: expect.map(({ key, value }) => ({ key, value })),
         sync: sync || undefined,
+      }).catch((error: AmethystError) => {
+        if (error.key === undefined) throw error;
+        throw new Conflict(
+          error.message,
+          expect.findIndex(({ key }) => compareKeys(key, error.key!) === 0),
+        );
       }),
+    Increment: async ({ key, by, sync }) => ({
+      value: await store.increment(key, by, { sync: sync || undefined }),
+    }),
     Count: async (request) => {
       using _slot = slots.take();
       return { count: await store.count(toRange(request)) };
@@ -78,14 +91,17 @@ function toResult(value: Uint8Array | undefined): wire.GetResult {
   return value === undefined ? {} : { found: true, value };
 }
 
-/** Key by key, so that a reply too large to send is refused before it is all in memory. */
+/** A few keys at a time, and fewer the larger their values, so that a reply too large to send is refused before it is all in memory. */
 async function readMany(store: Store, keys: Uint8Array[]): Promise<wire.GetResult[]> {
   using view = store.snapshot();
-  const results = [];
-  let bytes = 0;
-  for (const key of keys) {
-    const value = await view.get(key);
-    bytes += value?.length ?? 0;
+  const results: wire.GetResult[] = [];
+  for (let bytes = 0, largest = 0; results.length < keys.length;) {
+    const count = Math.min(results.length * 8 || 1, MOST_READS_IN_FLIGHT, Math.ceil(MIB / largest));
+    for (const value of await view.getMany(keys.slice(results.length, results.length + count))) {
+      bytes += value?.length ?? 0;
+      largest = Math.max(largest, value?.length ?? 0);
+      results.push(toResult(value));
+    }
     if (bytes > MAX_GET_MANY_BYTES) {
       throw new Refusal(
         grpc.status.RESOURCE_EXHAUSTED,
@@ -94,7 +110,6 @@ async function readMany(store: Store, keys: Uint8Array[]): Promise<wire.GetResul
           `${MAX_GET_MANY_BYTES / MIB} MiB. Ask for fewer.`,
       );
     }
-    results.push(toResult(value));
   }
   return results;
 }

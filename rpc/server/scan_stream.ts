@@ -3,9 +3,9 @@
 import { KIB } from "../../engine/limits.ts";
 import type { Entry, Scan, Store } from "../../engine/types.ts";
 import { toRange } from "./handlers.ts";
-import { MAX_SCAN_MESSAGE_BYTES } from "../limits.ts";
+import { MAX_STREAM_MESSAGE_BYTES } from "../limits.ts";
 import type { ScanMessage } from "../messages.ts";
-import { type ScanCall, ScanSender } from "./scan_sender.ts";
+import { type StreamCall, StreamSender } from "./stream_sender.ts";
 
 /** Messages start small and double, so that a client that wants a few entries costs little. */
 const FIRST_MESSAGE_BYTES = 32 * KIB;
@@ -16,16 +16,16 @@ const ENTRY_OVERHEAD_BYTES = 64;
 export async function streamScan(
   store: Store,
   request: ScanMessage,
-  call: ScanCall,
+  call: StreamCall<"Scan">,
   idleMs: number,
 ): Promise<void> {
-  const { reverse, keysOnly } = request;
+  const { after, reverse, keysOnly } = request;
   // A uint64 can exceed what a number holds exactly, and no store has that many keys.
   const limit = Math.min(request.limit, Number.MAX_SAFE_INTEGER) || undefined;
-  using scan = store.scan({ ...toRange(request), reverse, keysOnly, limit });
-  const sender = new ScanSender(call, idleMs);
+  using scan = store.scan({ ...toRange(request), after, reverse, keysOnly, limit });
+  const sender = new StreamSender("Scan", call, idleMs);
   for await (const entries of messagesOf(scan)) {
-    await sender.send(entries);
+    await sender.send({ entries });
     if (call.cancelled) return;
   }
 }
@@ -38,7 +38,7 @@ async function* messagesOf(scan: Scan): AsyncGenerator<Entry[]> {
     const entryBytes = entry.key.length + entry.value.length + ENTRY_OVERHEAD_BYTES;
     if (bytes + entryBytes > capacityBytes && entries.length > 0) {
       yield entries;
-      capacityBytes = Math.min(2 * capacityBytes, MAX_SCAN_MESSAGE_BYTES);
+      capacityBytes = Math.min(2 * capacityBytes, MAX_STREAM_MESSAGE_BYTES);
       entries = [];
       bytes = 0;
     }

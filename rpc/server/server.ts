@@ -38,7 +38,8 @@ export async function startServer(
     interceptors: token === undefined ? [] : [tokenGate(token)],
   });
   manageSessions(server);
-  addStoreService(server, store, options);
+  const stopping = new AbortController();
+  addStoreService(server, store, options, stopping.signal);
   addReflection(server);
   const announceShutdown = addHealth(server);
   const port = await bind(server, formatAddress(host, options.port ?? DEFAULT_PORT), credentials);
@@ -46,6 +47,9 @@ export async function startServer(
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     if (!closing) announceShutdown();
+    stopping.abort(
+      new AmethystError("CLOSED", "Cannot go on with the watch: the server is stopping."),
+    );
     return closing ??= drain(server, drainMs);
   };
   return { address: formatAddress(host, port), port, close, [Symbol.asyncDispose]: close };

@@ -5,18 +5,26 @@ import { toStatus } from "../failures.ts";
 import type { grpc } from "../grpc.ts";
 import { unaryHandlers } from "./handlers.ts";
 import { decode } from "./decode.ts";
-import type { Method, UnaryMethod } from "../messages.ts";
-import { ScanSlots } from "./scan_slots.ts";
-import type { ScanCall } from "./scan_sender.ts";
+import type { Method, Request, StreamMethod, UnaryMethod } from "../messages.ts";
+import { Slots } from "./slots.ts";
+import type { StreamCall } from "./stream_sender.ts";
 import { streamScan } from "./scan_stream.ts";
 import { storeService } from "../schema.ts";
 import type { ServerOptions } from "./types.ts";
+import { streamWatch } from "./watch_stream.ts";
 
 const DEFAULT_MAX_SCANS = 256;
 const DEFAULT_SCAN_IDLE_MS = 60_000;
 
-export function addStoreService(server: grpc.Server, store: Store, options: ServerOptions): void {
-  const slots = new ScanSlots(options.maxScans ?? DEFAULT_MAX_SCANS);
+/** Watches end when `stopping` is aborted, since they would never drain. */
+export function addStoreService(
+  server: grpc.Server,
+  store: Store,
+  options: ServerOptions,
+  stopping: AbortSignal,
+): void {
+  const { maxScans = DEFAULT_MAX_SCANS, scanIdleMs: idleMs = DEFAULT_SCAN_IDLE_MS } = options;
+  const slots = new Slots(maxScans, "scan");
   const add = (name: Method, handler: grpc.UntypedHandleCall): void => {
     // Requests arrive undecoded: grpc-js would answer a malformed one with a bare INTERNAL.
     const method = { ...storeService[name], requestDeserialize: (bytes: Uint8Array) => bytes };
@@ -25,16 +33,34 @@ export function addStoreService(server: grpc.Server, store: Store, options: Serv
   for (const [name, handle] of Object.entries(unaryHandlers(store, slots, options.backupDir))) {
     add(name as UnaryMethod, unary(name as UnaryMethod, handle as (request: unknown) => unknown));
   }
-  add("Scan", async (call: ScanCall) => {
+  add(
+    "Scan",
+    streaming("Scan", slots, (request, call) => streamScan(store, request, call, idleMs)),
+  );
+  add(
+    "Watch",
+    streaming(
+      "Watch",
+      new Slots(maxScans, "watch"),
+      (request, call) => streamWatch(store, request, call, idleMs, stopping),
+    ),
+  );
+}
+
+function streaming<Name extends StreamMethod>(
+  name: Name,
+  slots: Slots,
+  send: (request: Request<Name>, call: StreamCall<Name>) => Promise<void>,
+): (call: StreamCall<Name>) => Promise<void> {
+  return async (call) => {
     try {
       using _slot = slots.take();
-      const idleMs = options.scanIdleMs ?? DEFAULT_SCAN_IDLE_MS;
-      await streamScan(store, decode("Scan", call.request), call, idleMs);
+      await send(decode(name, call.request), call);
       call.end();
     } catch (error) {
       call.emit("error", toStatus(error));
     }
-  });
+  };
 }
 
 function unary(

@@ -10,9 +10,9 @@ export interface ServerOptions extends AccessOptions {
   backupDir?: string;
   /** How long `close` lets running calls finish before it cuts them off. Default 10,000. */
   drainMs?: number;
-  /** Most scans and counts that may run at once. Default 256. */
+  /** Most scans and counts that may run at once, and most watches. Default 256. */
   maxScans?: number;
-  /** A scan whose client takes no message for this long is ended. Default 60,000. */
+  /** A scan or a watch whose client takes no message for this long is ended. Default 60,000. */
   scanIdleMs?: number;
 }
 

@@ -68,7 +68,7 @@ function gauges(stats: Stats): Metric[] {
     ["disk_bytes", "Bytes on disk.", disk, "kind"],
     ["memory_bytes", "Memory in use.", memory, "kind"],
     ["open_readers", "Open scans and snapshots.", readers, "kind"],
-    ["pinned_bytes", "Bytes kept only for open scans and snapshots.", pinned.bytes],
+    ["pinned_bytes", "Bytes kept only for scans, snapshots and followers.", pinned.bytes],
     ["oldest_reader_seconds", "Age of the oldest scan or snapshot.", pinned.oldestMs / 1000],
     ["failing", "1 while a failure holds up writes or background work.", stats.error ? 1 : 0],
     ["without_workers", "1 while no Worker can run flushes and merges.", withoutWorkers ? 1 : 0],

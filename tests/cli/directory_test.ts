@@ -110,3 +110,36 @@ Deno.test("an argument that is not UTF-8 is refused, not stored as other bytes",
   }
   assertEquals(here.list(), []);
 });
+
+Deno.test("the commands that only read work on a store that is in use", async () => {
+  using here = workspace();
+  await fill(here.path("amethyst-data"), 3);
+  await using db = await open(here.path("amethyst-data"));
+  await db.put("live", "yes", { expiresAtMs: 4102444800000 });
+  const commands = [
+    "get live --json",
+    "scan --keys-only --after key-000001",
+    "export --prefix l",
+    "stats",
+    "checkpoint copy",
+  ];
+  const [got, scanned, exported, stats] = await Promise.all(
+    commands.map((command) => here.succeed(command)),
+  );
+  assertEquals(
+    [got, exported],
+    Array(2).fill('{"key":"live","value":"yes","expiresAtMs":4102444800000}\n'),
+  );
+  assertEquals(scanned, "key-000002\nlive\n");
+  assertMatch(stats, /1 tiered/);
+  assertEquals(await here.succeed("get live --dir copy"), "yes");
+});
+
+Deno.test("increment prints the sum, and refuses what is not a whole number", async () => {
+  using here = workspace();
+  assertEquals([await here.succeed("increment n"), await here.succeed("increment n -5 --json")], [
+    "1\n",
+    '{"value":-4}\n',
+  ]);
+  assertFails(await here.run("increment n 1.5"), 2, "whole number");
+});

@@ -55,7 +55,7 @@ Deno.test("a port in use and a locked directory are one-line errors", async () =
     "in use",
   );
   assertFails(await here.run("--port 0"), 3, "amethyst-data");
-  assertFails(await here.run("get k"), 3, "--server");
+  assertFails(await here.run("put k v"), 3, "--server");
 });
 
 Deno.test("a server that hangs up is a one-line error that names its address", async () => {

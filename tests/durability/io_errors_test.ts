@@ -12,9 +12,9 @@ async function eventfulHistory() {
     const seen = newCoverage();
     const count = await runHistory(seed, { ...SHORT_HISTORY, seen, faultAt: () => undefined });
     const { flushes, merges, checkpoints, tornLogs } = seen;
-    if (flushes && merges && checkpoints && tornLogs) return { seed, count };
+    if (flushes > 2 && merges && checkpoints && tornLogs) return { seed, count };
   }
-  throw new Error("No short history has a flush, a merge, a checkpoint and a torn log");
+  throw new Error("No short history has flushes, a merge, a checkpoint and a torn log");
 }
 
 for (const fault of ["fail", "fail late"]) {

@@ -68,7 +68,9 @@ Deno.test("a merge syncs its output, commits the manifest, and only then removes
     "sync 00000003.sst",
     "sync directory /store",
     ...REPLACE_MANIFEST,
+    "lock 00000002.sst",
     "remove 00000002.sst",
+    "lock 00000001.sst",
     "remove 00000001.sst",
   ]);
 });

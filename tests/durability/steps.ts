@@ -1,4 +1,5 @@
 // What a user does in a history. Each step takes the `History` that it is part of.
+import { Buffer } from "node:buffer";
 import { assert, assertEquals } from "../assert.ts";
 import { assertHolds, isSame, liveValue } from "./ledger.ts";
 
@@ -26,6 +27,69 @@ async function writeConditionally(history) {
   if (isMet) return await history.write(operations, random.chance(0.25), call);
   const error = await history.simulation.finish(call({})).catch((error) => error);
   if (error?.code !== "CONFLICT") history.excuse(error);
+}
+
+async function writeTransaction(history) {
+  const { db, random, writes } = history;
+  const operations = writes.batch();
+  const work = (tx) => {
+    for (const { type, key, value, ttlMs, ...range } of operations) {
+      if (type === "put") tx.put(key, value, { ttlMs });
+      else if (type === "delete") tx.delete(key);
+      else tx.deleteRange(range);
+    }
+  };
+  await history.write(operations, random.chance(0.25), (options) => db.transaction(work, options));
+}
+
+async function increment(history) {
+  const { db, random, ledger, nowMs } = history;
+  const value = Buffer.from(String(Number(liveValue(ledger.latest, "count", nowMs) ?? 0) + 1));
+  await history.write(
+    [{ type: "put", key: "count", value }],
+    random.chance(0.25),
+    (options) => db.increment("count", 1, options),
+  );
+}
+
+/** A watch reports the write if, and only if, it succeeds. */
+async function watchWrite(history) {
+  const { db, random, writes, simulation } = history;
+  using watch = await simulation.finish(db.watch());
+  const operations = writes.batch();
+  let written;
+  await history.write(
+    operations,
+    random.chance(0.5),
+    (options) => written = db.batch(operations, options),
+  );
+  const reported = await simulation.finish(watch.next()).then(
+    ({ value }) => value.map(({ type }) => type),
+    ({ code }) => code,
+  );
+  const expected = await simulation.finish(written).then(
+    () => operations.map(({ type }) => type),
+    ({ code }) => code,
+  );
+  assertEquals(reported, expected);
+}
+
+/** A follower has every acknowledged write, and keeps its moment through what the writer does next. */
+async function follow(history) {
+  const { simulation } = history;
+  const unharmed = (action) => history.withoutFaults(() => simulation.finish(Promise.try(action)));
+  let least = history.ledger.afterKill();
+  const reader = await unharmed(() => simulation.openStore({ follow: true, cacheBytes: 0 }));
+  try {
+    const state = await unharmed(() => least.identify(reader, history.nowMs));
+    for (const step of [writeBurst, flush, letThingsHappen, letThingsHappen]) await step(history);
+    await unharmed(() => assertHolds(reader, state, history.nowMs));
+    least = history.ledger.afterKill();
+    await unharmed(() => reader.refresh());
+    await unharmed(() => least.identify(reader, history.nowMs));
+  } finally {
+    await unharmed(() => reader.close());
+  }
 }
 
 /** Reads over enough ticks for the controller to level what they touch. */
@@ -105,6 +169,10 @@ const WEIGHTS = [
   [26, writeOne],
   [18, writeBatch],
   [4, writeConditionally],
+  [3, writeTransaction],
+  [2, increment],
+  [2, watchWrite],
+  [1, follow],
   [4, readBurst],
   [3, writeBurst],
   [3, toggleSnapshot],

@@ -11,7 +11,7 @@ Deno.test("each job gets its own outcome when polls race with the event loop", a
   const runner = new WorkerRunner();
   runner.open();
   const address = addressOf(denoFileSystem, directory.path);
-  const succeeds = { type: "commit", ...address, manifest: undefined, remove: [] };
+  const succeeds = { type: "commit", ...address, manifest: undefined, logs: [], fileIds: [] };
   const fails = { ...succeeds, directory: `${directory.path}/absent`, manifest: new Uint8Array(1) };
   const run = (job) => new Promise((done) => runner.submit(job, ({ failure }) => done(!failure)));
   const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);

@@ -3,7 +3,8 @@ import { Buffer } from "node:buffer";
 import { runJob } from "../../engine/jobs/executor.ts";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
 import { openIn } from "../../engine/open.ts";
-import { assertEquals } from "../assert.ts";
+import { InlineRunner } from "../../engine/workers/runner.ts";
+import { assertEquals, assertRejects } from "../assert.ts";
 import { ManualClock } from "../support/manual_clock.ts";
 import { downgraded, REAL_FILES } from "../support/segment_file.ts";
 import { SlowDisk } from "../support/slow_disk.ts";
@@ -17,6 +18,13 @@ const encoded = (fields) =>
     Object.entries(fields).map((
       [name, field],
     ) => [name, typeof field === "string" && name !== "type" ? toBytes(field) : field]),
+  );
+
+const decoded = (fields) =>
+  Object.fromEntries(
+    Object.entries(fields).map((
+      [name, field],
+    ) => [name, field instanceof Uint8Array ? toText(field) : field]),
   );
 
 const inRange = (key, { start, end, prefix }) =>
@@ -66,20 +74,25 @@ class Expected {
     return entry?.expiresAtMs > this.nowMs() ? entry.value : undefined;
   }
 
-  scan({ reverse, limit, keysOnly, ...range }) {
+  scan({ reverse, limit, keysOnly, after, ...range }) {
     const keys = [...this.entries.keys()].sort()
-      .filter((key) => inRange(key, range) && this.get(key) !== undefined);
+      .filter((key) => inRange(key, range) && this.get(key) !== undefined)
+      .filter((key) => after === undefined || (reverse ? key < after : key > after));
     return (reverse ? keys.reverse() : keys).slice(0, limit)
       .map((key) => [key, keysOnly ? "" : this.get(key)]);
   }
 
   apply(operation) {
-    const { type, key, value, ttlMs = Infinity } = operation;
-    if (type === "put") this.entries.set(key, { value, expiresAtMs: this.nowMs() + ttlMs });
+    const { type, key, value, ttlMs = Infinity, expiresAtMs = this.nowMs() + ttlMs } = operation;
+    if (type === "put") this.entries.set(key, { value, expiresAtMs });
     else if (type === "delete") this.entries.delete(key);
     else {for (const held of this.entries.keys()) {
         inRange(held, operation) && this.entries.delete(held);
       }}
+  }
+
+  copy() {
+    return new Expected(new Map(this.entries), this.nowMs);
   }
 
   frozen() {
@@ -105,6 +118,17 @@ class Run {
     this.runner = new HeldRunner(this.clock, this.format1Every);
     const environment = { fileSystem: this.fileSystem, clock: this.clock, runner: this.runner };
     this.db = await openIn(environment, this.path, this.options);
+    const runner = new InlineRunner(denoFileSystem, this.clock);
+    // It stays open while the writer is reopened.
+    this.follower ??= await openIn({ ...environment, runner }, this.path, {
+      ...this.options,
+      follow: true,
+    });
+    this.followed ??= this.expected.copy();
+    this.mirror = this.expected.copy();
+    this.mirroring = (await this.db.watch()).forEach((batch) => {
+      for (const change of batch) this.mirror.apply(decoded(change));
+    }).catch((error) => error);
   }
 
   async close() {
@@ -113,6 +137,8 @@ class Run {
     const { totals, switches } = this.db.stats();
     for (const name in this.seen) this.seen[name] += totals[name] ?? switches[name];
     await this.db.close();
+    assertEquals((await this.mirroring).code, "CLOSED");
+    assertEquals(this.mirror.entries, this.expected.entries);
   }
 
   async checkAll(reader, expected) {
@@ -145,6 +171,60 @@ class Run {
     if (value !== this.expected.get(key)) return assertFails(write, "CONFLICT");
     for (const operation of operations) this.expected.apply(operation);
     return write();
+  }
+
+  /** Each write is followed by reads, which must see it. */
+  transaction({ operations, key, options, throws }) {
+    const own = this.expected.copy();
+    const written = this.db.transaction((tx) => {
+      for (const operation of operations) {
+        const { type, key: written, value, ttlMs, ...range } = encoded(operation);
+        if (type === "put") tx.put(written, value, { ttlMs });
+        else if (type === "delete") tx.delete(written);
+        else tx.deleteRange(range);
+        own.apply(operation);
+        for (const read of [key, operation.key ?? ""]) {
+          assertEquals(toText(tx.get(toBytes(read))), own.get(read));
+        }
+        assertEquals(pairs(tx.scan(encoded(options))), own.scan(options));
+      }
+      if (throws) throw new RangeError();
+      this.expected.entries = own.entries;
+    });
+    return throws ? assertRejects(() => written, RangeError) : written;
+  }
+
+  async increment({ key, by }) {
+    const held = this.expected.get(key);
+    const sum = Number(held ?? 0) + by;
+    const call = () => this.db.increment(toBytes(key), by);
+    if (held === "" || held?.length > 64 || ![sum, sum - by].every(Number.isSafeInteger)) {
+      return await assertFails(call, "INVALID_ARGUMENT");
+    }
+    const expiresAtMs = held === undefined ? Infinity : this.expected.entries.get(key).expiresAtMs;
+    this.expected.apply({ type: "put", key, value: String(sum), expiresAtMs });
+    assertEquals(await call(), sum);
+  }
+
+  async getEntry({ key }) {
+    const value = this.expected.get(key);
+    const { expiresAtMs } = this.expected.entries.get(key) ?? {};
+    const [entry, has] = await Promise.all([
+      this.db.getEntry(toBytes(key)),
+      this.db.has(toBytes(key)),
+    ]);
+    assertEquals(has, value !== undefined);
+    assertEquals(
+      entry && { expiresAtMs: Infinity, ...decoded(entry) },
+      has ? { key, value, expiresAtMs } : undefined,
+    );
+  }
+
+  async refresh() {
+    assertEquals(pairs(this.follower.scanSync()), this.followed.scan({}));
+    await this.follower.refresh();
+    this.followed = this.expected.copy();
+    assertEquals(pairs(this.follower.scanSync()), this.followed.scan({}));
   }
 
   get({ key }) {
@@ -227,5 +307,6 @@ export async function runHistory(options, steps, seen = {}) {
     await run.close();
   } finally {
     await run.db.close();
+    await run.follower?.close();
   }
 }

@@ -19,6 +19,7 @@ const bounds = { start: key, end: key, prefix: fc.string({ unit, maxLength: 2 })
 const range = optional(bounds);
 const options = optional({
   ...bounds,
+  after: key,
   reverse: fc.boolean(),
   limit: fc.nat(30),
   keysOnly: fc.boolean(),
@@ -51,6 +52,15 @@ const step = weighted("action", [
   [20, "batch", { operations: list(point, 40) }],
   [2, "batch", { operations: list(operation, 8) }],
   [2, "swap", { key, guess: fc.constantFrom("right", undefined, ""), operations: list(point, 3) }],
+  [3, "transaction", {
+    operations: list(operation, 6),
+    key,
+    options,
+    throws: fc.constantFrom(false, false, true),
+  }],
+  [2, "increment", { key, by: fc.integer() }],
+  [2, "getEntry", { key }],
+  [3, "refresh"],
   [8, "get", { key }],
   [4, "lateGet", { key }],
   [8, "scan", { options }],

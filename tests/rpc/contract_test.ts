@@ -178,3 +178,143 @@ contract("the largest value goes in and comes back", async (db) => {
   assert(Buffer.from(value.buffer).equals(await db.get("large")));
   assertEquals(await Array.fromAsync(db.scan(), (entry) => entry.value.length), [value.length]);
 });
+
+contract("has and getEntry tell presence and expiry", async (db) => {
+  const expiresAtMs = Date.now() + 3_600_000;
+  await db.put("", "");
+  await db.put("dated", "v", { expiresAtMs });
+  await db.put("brief", "v", { expiresAtMs: 1 });
+  for (let round = 0; round < 2; round++, await db.flush()) {
+    const keys = ["", "dated", "brief", "none"];
+    assertEquals(await Promise.all(keys.map((key) => db.has(key))), [true, true, false, false]);
+    assertEquals(await Promise.all(keys.map((key) => db.getEntry(key))), [
+      { key: bytes(""), value: bytes("") },
+      { key: bytes("dated"), value: bytes("v"), expiresAtMs },
+      undefined,
+      undefined,
+    ]);
+  }
+});
+
+contract(
+  "pages that resume after their last key miss and repeat nothing, either way",
+  async (db) => {
+    const longest = (last) => new Uint8Array(65_536).fill(255).fill(last, -1);
+    const keys = [...["", "\0", "a", "a\0", "a\0\0", "b"].map(bytes), longest(7), longest(255)];
+    await putAll(db, keys);
+    for (const reverse of [false, true]) {
+      const paged = [];
+      for (
+        let page;
+        (page = await db.scan({ after: paged.at(-1), reverse, limit: 1 }).toArray()).length > 0;
+      ) {
+        paged.push(page[0].key);
+      }
+      assert(
+        paged.length === keys.length &&
+          paged.every((key, i) => Buffer.compare(key, keys.at(reverse ? -1 - i : i)) === 0),
+      );
+    }
+    assertEquals(await keysOf(db.scan({ prefix: "a", after: "" })), ["a", "a\0", "a\0\0"]);
+    assertEquals(await keysOf(db.scan({ prefix: "a", after: "b" })), []);
+  },
+);
+
+contract("a conflict carries the key that failed, however long", async (db) => {
+  const long = "k".repeat(60_000);
+  await db.put(long, "");
+  const expect = [{ key: "absent", value: undefined }, { key: long, value: "other" }];
+  assertEquals(text((await assertCode(() => db.batch([], { expect }), "CONFLICT")).key), long);
+});
+
+contract(
+  "concurrent increments each get a number of their own, and keep the expiry",
+  async (db) => {
+    const counts = await Promise.all(Array.from({ length: 300 }, () => db.increment("n")));
+    assertEquals(counts.sort((a, b) => a - b), Array.from({ length: 300 }, (_, i) => i + 1));
+    assertEquals([
+      await db.increment("n", 0),
+      await db.increment("n", -301),
+      text(await db.get("n")),
+    ], [300, -1, "-1"]);
+    const expiresAtMs = Date.now() + 3_600_000;
+    await db.put("dated", "007", { expiresAtMs });
+    await db.increment("dated", 2 ** 53 - 8, { sync: true });
+    assertEquals(await db.getEntry("dated"), {
+      key: bytes("dated"),
+      value: bytes("9007199254740991"),
+      expiresAtMs,
+    });
+    await db.put("expired", "5", { expiresAtMs: 1 });
+    await db.increment("expired");
+    assertEquals(await db.getEntry("expired"), { key: bytes("expired"), value: bytes("1") });
+  },
+);
+
+contract("increment refuses what is not a whole number, or would not be exact", async (db) => {
+  for (
+    const value of [
+      "",
+      "1.5",
+      "1e3",
+      " 1",
+      "1\n",
+      "0x1",
+      "\uFEFF1",
+      "-",
+      "9007199254740991",
+      "9007199254740993",
+      "1".repeat(999),
+    ]
+  ) {
+    await db.put("n", value);
+    await assertCode(() => db.increment("n"), "INVALID_ARGUMENT", '"n"');
+    assertEquals(await db.get("n"), bytes(value));
+  }
+  for (const by of [0.5, NaN, 2 ** 53, "1", 1n, null]) {
+    await assertCode(() => db.increment("m", by), "INVALID_ARGUMENT", "amount");
+  }
+  assertEquals(await db.has("m"), false);
+});
+
+contract("a watch reports each later write to its range, in order and whole", async (db) => {
+  await db.put("b/before", "");
+  using watch = await db.watch({ start: "b" });
+  const expiresAtMs = Date.now() + 3_600_000;
+  await db.put("a", "outside");
+  await db.batch([
+    { type: "put", key: "b", value: "1", expiresAtMs },
+    { type: "delete", key: "a" },
+    { type: "delete", key: "c" },
+  ]);
+  await db.batch([{ type: "delete", key: "b" }], { expect: [{ key: "b", value: "2" }] }).catch(
+    () => {},
+  );
+  await db.increment("n");
+  await db.deleteRange({ end: "b" });
+  await db.deleteRange({ start: "a", end: "c" });
+  await db.deleteRange({ all: true });
+  assertEquals(await watch.take(4).toArray(), [
+    [{ type: "put", key: bytes("b"), value: bytes("1"), expiresAtMs }, {
+      type: "delete",
+      key: bytes("c"),
+    }],
+    [{ type: "put", key: bytes("n"), value: bytes("1") }],
+    [{ type: "deleteRange", start: bytes("b"), end: bytes("c") }],
+    [{ type: "deleteRange", start: bytes("b") }],
+  ]);
+});
+
+contract(
+  "a waiting watch ends when it is disposed, and fails when its store is closed",
+  async (db) => {
+    const [disposed, orphaned] = [await db.watch(), await db.watch()];
+    const steps = [
+      disposed.map((batch) => batch).next(),
+      assertCode(() => orphaned.next(), "CLOSED"),
+    ];
+    disposed[Symbol.dispose]();
+    assertEquals((await steps[0]).done, true);
+    await Promise.all([db.close(), steps[1]]);
+  },
+);

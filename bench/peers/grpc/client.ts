@@ -18,6 +18,7 @@ export function throughServer(kind: "store" | "empty"): OpenPeer {
       batch: (pairs) => remote.batch(pairs.map(asPut)),
       put: (key, value) => remote.put(key, value),
       get: (key) => remote.get(key),
+      getMany: (keys) => remote.getMany(keys),
       scan: (start, limit) => tallyAsync(remote.scan({ start, limit })),
       async close(): Promise<void> {
         await remote.close();

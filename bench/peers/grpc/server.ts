@@ -8,6 +8,8 @@ import { valueOf } from "../rows/operations.ts";
 
 const HOST = "127.0.0.1";
 
+type Handler = grpc.handleUnaryCall<{ keys: unknown[] }, object>;
+
 async function serveStore(directory: string): Promise<void> {
   await using store = await open(directory);
   await using server = await startServer(store, { host: HOST, port: 0 });
@@ -16,14 +18,15 @@ async function serveStore(directory: string): Promise<void> {
 
 /** The same service and transport with nothing behind them: the most that Get could reach. */
 async function serveNothing(): Promise<void> {
-  const always = (reply: object): grpc.handleUnaryCall<unknown, object> => (_call, respond) =>
-    respond(null, reply);
+  const result = { found: true, value: valueOf(0) };
   // As in the real server, which needs channelz to end connections at shutdown.
   const server = new grpc.Server({ "grpc.enable_channelz": 1 });
   server.addService(storeService, {
-    Get: always({ found: true, value: valueOf(0) }),
-    // The client's first call, with which it checks the connection.
-    GetMany: always({ results: [] }),
+    Get: ((_call, respond) => respond(null, result)) satisfies Handler,
+    GetMany: ((call, respond) =>
+      respond(null, {
+        results: call.request.keys.map(() => result),
+      })) satisfies Handler,
   });
   const bind = promisify(server.bindAsync.bind(server));
   await announceAndWait(await bind(`${HOST}:0`, grpc.ServerCredentials.createInsecure()));

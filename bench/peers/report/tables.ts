@@ -14,8 +14,8 @@ const METHOD = `Unless a row says "synced", a write is acknowledged once the ope
 it: it survives a killed process, but not power loss. Writes are timed until the store has closed, \
 except over gRPC, between scans and in the sustained rows. Caches are 64 MiB unless stated. Reads \
 use the loaded store, reopened and left until its merges end, with its files in the page cache. \
-gRPC runs over loopback, with 64 unary calls or 4 batches in flight, and the empty handler answers \
-with a fixed value. Ratios are to classic-level.`;
+gRPC runs over loopback, with 4 batches of 1,000 in flight, and the empty handler answers with a \
+fixed value. A transfer is a transaction that reads two keys and writes both. Ratios are to classic-level.`;
 
 const MEMORY_LINES: Line[] = [
   ["Random writes", "random-writes"],

@@ -6,6 +6,7 @@ import { BATCH_KEYS, type Measure } from "./job.ts";
 import { latency } from "./latency.ts";
 import { cachedGets, shapedGets, shapedScan, shapedWrites } from "./shaped.ts";
 import { fullScan, randomWrites, sequentialLoad, type Step, timed, warmed } from "./throughput.ts";
+import { transfers } from "./transfers.ts";
 
 export interface Row {
   title: string;
@@ -37,6 +38,7 @@ const putThenScan: Step = async (operations) => {
 
 const LATENCY = { stores: ["amethyst", "classic-level"] } satisfies Partial<Row>;
 const GRPC = { stores: ["amethyst"], server: "store" } satisfies Partial<Row>;
+const TRANSFERS = { stores: ["amethyst", "lmdb"] } satisfies Partial<Row>;
 const WARM = {
   measure: warmed(timed(get)),
   loadedBy: "load",
@@ -44,6 +46,7 @@ const WARM = {
 } satisfies Partial<Row>;
 /** grpc-js has many times the code of a store to compile, in two processes. */
 const UNARY = { callers: 64, warmUpShare: 2 };
+const IN_ONE_CALL = { ...UNARY, callers: 1, entriesPerStep: UNARY.callers };
 
 /** The other two would take minutes to load each shape. */
 const SHAPE_STORES: StoreName[] = ["amethyst", "classic-level", "rocksdb-js", "lmdb"];
@@ -106,15 +109,37 @@ const rows = {
     loadedBy: "load",
   },
   "latency-get": { ...LATENCY, title: "Random get", measure: latency(get, 1), loadedBy: "load" },
-  "grpc-get": { ...GRPC, title: "gRPC Get", measure: timed(get, UNARY), loadedBy: "load" },
+  "grpc-get": {
+    ...GRPC,
+    title: "gRPC get, 64 callers",
+    measure: timed(get, UNARY),
+    loadedBy: "load",
+  },
+  "grpc-get-many": {
+    ...GRPC,
+    title: "gRPC getMany of 64, keys",
+    measure: timed((operations) => operations.getMany(UNARY.callers), IN_ONE_CALL),
+    loadedBy: "load",
+  },
+  "grpc-get-1": {
+    ...GRPC,
+    title: "gRPC get, one caller",
+    measure: timed(get, { ...UNARY, callers: 1 }),
+    loadedBy: "load",
+  },
   "grpc-empty": {
     ...GRPC,
-    title: "gRPC Get, empty handler",
+    title: "gRPC get, 64 callers, empty handler",
     measure: timed((operations) => operations.get(0), UNARY),
     server: "empty",
   },
   "grpc-scan": { ...GRPC, title: "gRPC Scan, entries", measure: fullScan, loadedBy: "load" },
-  "grpc-put": { ...GRPC, title: "gRPC Put", measure: timed(put, UNARY) },
+  "grpc-put": { ...GRPC, title: "gRPC put, 64 callers", measure: timed(put, UNARY) },
+  "grpc-batch-64": {
+    ...GRPC,
+    title: "gRPC batch of 64, entries",
+    measure: timed((operations) => operations.randomBatch(UNARY.callers), IN_ONE_CALL),
+  },
   "grpc-batch": {
     ...GRPC,
     title: "gRPC Batch of 1,000, entries",
@@ -134,6 +159,33 @@ const rows = {
   "synced-64": {
     title: "Synced puts, 64 writers",
     measure: timed(put, { callers: 64, untilClosed: true }),
+    sync: true,
+  },
+  "transfers": { ...TRANSFERS, title: "Transfers, one caller", measure: transfers(100_000, 1) },
+  "transfers-64": {
+    ...TRANSFERS,
+    title: "Transfers, 64 callers",
+    measure: transfers(100_000, 64),
+    purpose: "many-callers",
+  },
+  "synced-transfers": {
+    ...TRANSFERS,
+    title: "Synced transfers, one caller",
+    measure: transfers(5000, 1),
+    sync: true,
+  },
+  "synced-transfers-64": {
+    ...TRANSFERS,
+    title: "Synced transfers, 64 callers",
+    measure: transfers(100_000, 64),
+    purpose: "many-callers",
+    sync: true,
+  },
+  "synced-transfers-all": {
+    ...TRANSFERS,
+    title: "Synced transfers, all begun at once",
+    measure: transfers(100_000, Infinity),
+    purpose: "many-callers",
     sync: true,
   },
   "latency-put": { ...LATENCY, title: "Sustained puts", measure: latency(put, 3) },

@@ -41,14 +41,23 @@ export class Operations {
     return this.#peer.batch(this.#batch, appending);
   }
 
-  randomBatch(): Eventually<unknown> {
-    return this.batch(BATCH_KEYS, () => this.randomIndex());
+  randomBatch(count = BATCH_KEYS): Eventually<unknown> {
+    return this.batch(count, () => this.randomIndex());
   }
 
   get(index = this.randomIndex()): Eventually<void> {
     const value = this.#peer.get(writeKey(this.#pair.key, index));
     if (value instanceof Promise) return value.then((found) => checkValue(found, index));
     checkValue(value, index);
+  }
+
+  async getMany(count: number): Promise<void> {
+    while (this.#batch.length < count) this.#batch.push(newPair());
+    const indexes = Array.from({ length: count }, () => this.randomIndex());
+    const found = await this.#peer.getMany!(
+      indexes.map((index, at) => writeKey(this.#batch[at].key, index)),
+    );
+    indexes.forEach((index, at) => checkValue(found[at], index));
   }
 
   getMissing(): Eventually<void> {

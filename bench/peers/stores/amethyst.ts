@@ -9,7 +9,9 @@ export function asPeer(store: Store): Peer {
     batch: (pairs) => store.batch(pairs.map(asPut)),
     put: (key, value) => store.put(key, value),
     get: (key) => store.getSync(key),
+    getMany: (keys) => store.getMany(keys),
     scan: (start, limit) => tally(store.scanSync({ start, limit })),
+    transaction: (work) => store.transaction(work),
     close: () => store.close(),
   };
 }

@@ -1,5 +1,4 @@
-/** The stores, and how each is set up. */
-import type { OpenPeer } from "./peer.ts";
+/** The stores, and how each is set up. It loads none of them. */
 
 export const STORES = {
   "amethyst": {
@@ -38,8 +37,3 @@ export const STORES = {
 
 export type StoreName = keyof typeof STORES;
 export const STORE_NAMES = Object.keys(STORES) as StoreName[];
-
-/** Only the store under test is loaded, so that the others add nothing to its memory. */
-export async function loadPeer(store: StoreName): Promise<OpenPeer> {
-  return (await import(`./${store.replace("-", "_")}.ts`)).openPeer;
-}

@@ -1,5 +1,5 @@
 import { open } from "npm:lmdb@3.5.9";
-import { type OpenPeer, tally } from "./peer.ts";
+import { type OpenPeer, type PeerTransaction, tally } from "./peer.ts";
 
 export const openPeer: OpenPeer = (directory, { sync, purpose, binaryKeys }) => {
   const db = open<Uint8Array, Uint8Array>({
@@ -13,6 +13,10 @@ export const openPeer: OpenPeer = (directory, { sync, purpose, binaryKeys }) => 
     // It speeds up scattered writes, and slows down appends.
     useWritemap: !sync && purpose !== "load",
   });
+  const tx: PeerTransaction = {
+    get: (key) => db.getBinaryFast(key),
+    put: (key, value) => db.putSync(key, value),
+  };
   return {
     batch(pairs, appending): unknown {
       const options = { append: appending };
@@ -24,6 +28,10 @@ export const openPeer: OpenPeer = (directory, { sync, purpose, binaryKeys }) => 
     put: (key, value) => sync ? db.put(key, value) : db.putSync(key, value),
     get: purpose === "keep-values" ? (key) => db.getBinary(key) : (key) => db.getBinaryFast(key),
     scan: (start, limit) => tally(db.getRange({ start, limit })),
+    // Its asynchronous transactions share a commit, which a lone caller would only wait for.
+    transaction: purpose === "many-callers"
+      ? (work) => db.transaction(() => work(tx))
+      : (work) => db.transactionSync(() => work(tx)),
     close: () => db.close(),
   };
 };

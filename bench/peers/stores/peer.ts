@@ -17,7 +17,7 @@ export interface PeerOptions {
   /** Acknowledge a write after fsync, instead of once the operating system has it. */
   sync: boolean;
   /** What is coming, for a store whose fastest setup depends on it. */
-  purpose?: "load" | "keep-values";
+  purpose?: "load" | "keep-values" | "many-callers";
   /** The keys are not text, so a scan cannot give them back as strings. */
   binaryKeys: boolean;
 }
@@ -30,7 +30,15 @@ export interface Peer {
   get(key: Uint8Array): Eventually<Uint8Array | null | undefined>;
   /** Reads keys and values from `start` on. */
   scan(start: Uint8Array, limit: number): Eventually<Scanned>;
+  getMany?(keys: Uint8Array[]): Eventually<(Uint8Array | undefined)[]>;
+  /** Runs `work`, which reads and writes, as one serializable transaction. */
+  transaction?(work: (tx: PeerTransaction) => void): Eventually<unknown>;
   close(): Eventually<void>;
+}
+
+export interface PeerTransaction {
+  get(key: Uint8Array): Uint8Array | undefined;
+  put(key: Uint8Array, value: Uint8Array): unknown;
 }
 
 export interface Scanned {

@@ -2,20 +2,21 @@ import type { Buffer } from "node:buffer";
 import { systemClock } from "../../engine/io/clock.ts";
 import type { grpc } from "../grpc.ts";
 import { heartbeatFromHeaders } from "../heartbeat.ts";
-import type { EntryMessage, Reply } from "../messages.ts";
 
-type ScanStream = grpc.ClientReadableStream<Reply<"Scan">>;
-
-/** The entries of one Scan call, as they arrive. */
-export class ScanFeed {
-  readonly #stream: ScanStream;
-  readonly #readAhead: Reply<"Scan">[] = [];
-  #entries: EntryMessage[] = [];
+/** The items of one streaming call, as they arrive. */
+export class Feed<Item> {
+  readonly #stream: grpc.ClientReadableStream<Item[]>;
+  readonly #readAhead: Item[][] = [];
+  #items: Item[] = [];
   #position = 0;
   #isReadingAhead = false;
   #wasRead = false;
 
-  constructor(stream: ScanStream, ping: (payload: Buffer) => Promise<void>, onArrival: () => void) {
+  constructor(
+    stream: grpc.ClientReadableStream<Item[]>,
+    ping: (payload: Buffer) => Promise<void>,
+    onArrival: () => void,
+  ) {
     this.#stream = stream;
     // The status event reports the same failures.
     stream.on("error", () => {});
@@ -26,16 +27,16 @@ export class ScanFeed {
     stream.on("metadata", (headers) => this.#beat(headers, ping));
   }
 
-  /** The next entry, if it has arrived. */
-  take(): EntryMessage | undefined {
-    while (this.#position === this.#entries.length) {
+  /** The next item, if it has arrived. */
+  take(): Item | undefined {
+    while (this.#position === this.#items.length) {
       const message = this.#readAhead.shift() ?? this.#stream.read();
       if (!message) return undefined;
-      this.#entries = message.entries;
+      this.#items = message;
       this.#position = 0;
     }
     this.#wasRead = true;
-    return this.#entries[this.#position++];
+    return this.#items[this.#position++];
   }
 
   /**

@@ -1,31 +1,38 @@
-/** A scan's stream of messages, as an iterator of entries. */
+/** A streaming call's messages, as an iterator of their items. */
 
 import type { Buffer } from "node:buffer";
 import { type Pacer, QUICK } from "../../engine/pacer.ts";
-import type { Entry, Scan } from "../../engine/types.ts";
+import { BaseStream } from "../../engine/stream.ts";
 import { fromStatus } from "../failures.ts";
 import { grpc } from "../grpc.ts";
-import { type EntryMessage, plainBytes, type ScanMessage } from "../messages.ts";
+import type { Reply, Request, StreamMethod } from "../messages.ts";
 import { type Connection, encode, MAX_RESENDS, wasNeverTaken } from "./connection.ts";
 import { timeoutStatus } from "./deadline.ts";
 import type { Lease } from "./lease.ts";
-import type { ScanFeed } from "./scan_feed.ts";
+import type { Feed } from "./feed.ts";
 import type { CallOptions } from "./types.ts";
 
-type Step = IteratorResult<Entry, undefined>;
+type Step<Item> = IteratorResult<Item, undefined>;
 
-export class RemoteScan implements Scan {
+export interface StreamCall<Name extends StreamMethod, Item> {
+  readonly name: Name;
+  readonly request: Request<Name>;
+  readonly itemsOf: (reply: Reply<Name>) => Item[];
+}
+
+export class RemoteStream<Name extends StreamMethod, Item> extends BaseStream<Item> {
+  readonly #call: Omit<StreamCall<Name, Item>, "request">;
   readonly #connection: Connection;
   readonly #pacer: Pacer;
   readonly #request: Buffer;
-  readonly #timeoutMs: number;
+  #timeoutMs: number;
   readonly #signal: AbortSignal | undefined;
   readonly #onEnd: () => void;
   readonly #onAbort = (): void => this.abort(this.#signal!.reason);
   /** Ends the wait for a connection. */
   #dialling: AbortController | undefined;
   #lease: Lease | undefined;
-  #feed: ScanFeed | undefined;
+  #feed: Feed<Item> | undefined;
   #resends = MAX_RESENDS;
   /** A call that fails also ends, so only its status tells a whole result from a part. */
   #succeeded = false;
@@ -37,13 +44,15 @@ export class RemoteScan implements Scan {
   constructor(
     connection: Connection,
     pacer: Pacer,
-    request: ScanMessage,
+    { request, ...call }: StreamCall<Name, Item>,
     options: CallOptions,
     onEnd: () => void,
   ) {
+    super();
+    this.#call = call;
     this.#connection = connection;
     this.#pacer = pacer;
-    this.#request = encode("Scan", request);
+    this.#request = encode(call.name, request);
     this.#timeoutMs = options.timeoutMs ?? connection.timeoutMs;
     this.#signal = options.signal;
     this.#onEnd = onEnd;
@@ -65,12 +74,17 @@ export class RemoteScan implements Scan {
     }
   }
 
-  next(): Promise<Step> {
+  next(): Promise<Step<Item>> {
     return this.#pacer.call(this.#step, QUICK);
   }
 
-  return(): Promise<Step> {
+  return(): Promise<Step<Item>> {
     return this.#pacer.call(() => this.#finish());
+  }
+
+  /** From now on a step waits for as long as the server answers pings. */
+  dropTimeout(): void {
+    this.#timeoutMs = Infinity;
   }
 
   /** Makes the next step throw. */
@@ -84,14 +98,10 @@ export class RemoteScan implements Scan {
     this.#stop();
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
-
-  readonly #step = async (): Promise<Step> => {
+  readonly #step = async (): Promise<Step<Item>> => {
     while (!this.#left) {
-      const entry = this.#feed?.take();
-      if (entry) return { done: false, value: toEntry(entry) };
+      const value = this.#feed?.take();
+      if (value) return { done: false, value };
       if (this.#failure) {
         this.#stop();
         throw this.#failure.error;
@@ -102,20 +112,27 @@ export class RemoteScan implements Scan {
     return this.#finish();
   };
 
-  #finish(): Step {
+  #finish(): Step<Item> {
     this[Symbol.dispose]();
     return { done: true, value: undefined };
   }
 
   #follow(lease: Lease): void {
-    const feed = this.#feed = lease.scan(this.#request, () => this.#wake(), (status) => {
-      if (feed !== this.#feed) return;
-      if (wasNeverTaken(status) && this.#resends-- > 0) return void this.start();
-      if (status.code === grpc.status.OK) this.#succeeded = true;
-      else this.#failure = { error: fromStatus(status, this.#connection.address) };
-      this.#onEnd();
-      this.#wake();
-    });
+    const { name, itemsOf } = this.#call;
+    const feed = this.#feed = lease.stream(
+      name,
+      this.#request,
+      itemsOf,
+      () => this.#wake(),
+      (status) => {
+        if (feed !== this.#feed) return;
+        if (wasNeverTaken(status) && this.#resends-- > 0) return void this.start();
+        if (status.code === grpc.status.OK) this.#succeeded = true;
+        else this.#failure = { error: fromStatus(status, this.#connection.address) };
+        this.#onEnd();
+        this.#wake();
+      },
+    );
   }
 
   /** Only time spent waiting for the server counts, so a slow reader never times out. */
@@ -147,10 +164,4 @@ export class RemoteScan implements Scan {
     this.#change.resolve();
     this.#change = Promise.withResolvers();
   }
-}
-
-function toEntry({ key, value, expiresAtMs }: EntryMessage): Entry {
-  const entry: Entry = { key: plainBytes(key), value: plainBytes(value) };
-  if (expiresAtMs) entry.expiresAtMs = expiresAtMs;
-  return entry;
 }

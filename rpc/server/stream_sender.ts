@@ -1,30 +1,39 @@
-/** Writes a scan's messages, and tells a client that has stopped reading from a slow one. */
+/** Writes a stream's messages, and tells a client that has stopped reading from a slow one. */
 
 import { Buffer } from "node:buffer";
 import type { ServerHttp2Stream } from "node:http2";
 import { setImmediate } from "node:timers";
 import { KIB } from "../../engine/limits.ts";
-import type { Entry } from "../../engine/types.ts";
 import { Refusal } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import { heartbeatToHeaders } from "../heartbeat.ts";
-import type { Reply } from "../messages.ts";
+import type { Reply, StreamMethod } from "../messages.ts";
 import type { PeerWatch } from "../peer_watch.ts";
 import { transportOf } from "./sessions.ts";
 
-export type ScanCall = grpc.ServerWritableStream<Uint8Array, Reply<"Scan">>;
+export type StreamCall<Name extends StreamMethod> = grpc.ServerWritableStream<
+  Uint8Array,
+  Reply<Name>
+>;
 
 const PIECE_BYTES = 256 * KIB;
 const HEARTBEATS_IN_IDLE_TIME = 4;
 
-export class ScanSender {
-  readonly #call: ScanCall;
+const ADVICE: Record<StreamMethod, string> = {
+  Scan: "Scan again from the last key received, with a limit if the entries take long to process.",
+  Watch: "Watch again, and read the range afresh.",
+};
+
+export class StreamSender<Name extends StreamMethod> {
+  readonly #name: Name;
+  readonly #call: StreamCall<Name>;
   readonly #idleMs: number;
   readonly #peer: PeerWatch | undefined;
   /** Counts the signs that the client is reading. */
   #progress = 0;
 
-  constructor(call: ScanCall, idleMs: number) {
+  constructor(name: Name, call: StreamCall<Name>, idleMs: number) {
+    this.#name = name;
     this.#call = call;
     this.#idleMs = idleMs;
     const { stream, peer } = transportOf(call);
@@ -38,9 +47,9 @@ export class ScanSender {
   }
 
   /** Resolves once flow control has let the message out, or the call is cancelled. */
-  send(entries: Entry[]): Promise<void> {
+  send(message: Reply<Name>): Promise<void> {
     return new Promise((resolve, reject) => {
-      const stopWatching = this.#watch(() => reject(stalled(this.#idleMs)));
+      const stopWatching = this.#watch(() => reject(stalled(this.#name, this.#idleMs)));
       const finish = (): void => {
         stopWatching();
         this.#call.off("cancelled", finish);
@@ -48,7 +57,7 @@ export class ScanSender {
         setImmediate(resolve);
       };
       this.#call.on("cancelled", finish);
-      this.#call.write({ entries }, finish);
+      this.#call.write(message, finish);
     });
   }
 
@@ -94,11 +103,12 @@ function listenForPing(stream: ServerHttp2Stream, onPing: () => void): Buffer {
   return payload;
 }
 
-function stalled(idleMs: number): Refusal {
+function stalled(name: StreamMethod, idleMs: number): Refusal {
   return new Refusal(
     grpc.status.DEADLINE_EXCEEDED,
     "IO",
-    `Cannot go on with the scan: the client took no message for ${idleMs} ms. ` +
-      "Scan again from the last key received, with a limit if the entries take long to process.",
+    `Cannot go on with the ${name.toLowerCase()}: the client took no message for ${idleMs} ms. ${
+      ADVICE[name]
+    }`,
   );
 }
