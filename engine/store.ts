@@ -47,7 +47,8 @@ export class OpenStore extends ViewReader implements Store {
   constructor({ state, lock, log, follower }: Recovered, runner: JobRunner, prices: Prices) {
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
-      if (this.#hasStopped) return;
+      // A merge that landed during a transaction could drop a key that has expired since it began.
+      if (this.#hasStopped || this.#writes?.running !== undefined) return;
       if (scheduler !== undefined) return scheduler.beat(operations, monotonicMs);
       runner.poll();
       runner.rest();
@@ -185,10 +186,12 @@ export class OpenStore extends ViewReader implements Store {
   }
 
   #write<Result>(action: () => Result | Promise<Result>, isQuick = false): Promise<Result> {
-    const outcome = this.#reads.pacer.call(action, isQuick);
-    // Inside a transaction nothing can await the refusal, and the transaction fails with it too.
-    if (this.#writes?.running !== undefined) outcome.catch(() => {});
-    return outcome;
+    const running = this.#writes?.running;
+    if (running === undefined) return this.#reads.pacer.call(action, isQuick);
+    const refusal = Promise.reject(running.refuseWrite());
+    // Nothing in a transaction can await it, and the transaction fails with it too.
+    refusal.catch(() => {});
+    return refusal;
   }
 
   #writer(verb = "write to"): WritePath {

@@ -105,6 +105,7 @@ class DerivedStream<From, To> extends BaseStream<To> {
 
   [Symbol.dispose](): void {
     this.#source[Symbol.dispose]();
+    this.#items.return().catch(() => {});
   }
 }
 

@@ -39,19 +39,20 @@ export class Conflict extends AmethystError {
 }
 
 /** That place, if the error came from a server that sends it. */
-export function failedExpectation({ code, cause }: AmethystError): number | undefined {
-  const [text] = code === "CONFLICT"
-    ? (cause as grpc.StatusObject).metadata.get(EXPECTATION_TRAILER)
-    : [];
+export function failedExpectation(error: unknown): number | undefined {
+  const text = trailerOf(error, EXPECTATION_TRAILER);
   return text === undefined ? undefined : Number(text);
 }
 
-/** Whether a call failed in the store, and not on the way to it or back. */
+/** Whether a call failed in the server's store, and not on the way to it or back. */
 export function isStoreFailure(error: unknown): boolean {
-  const status = error instanceof AmethystError
-    ? error.cause as grpc.StatusObject | undefined
-    : undefined;
-  return status !== undefined && status.metadata.get(CODE_TRAILER).length > 0;
+  return trailerOf(error, CODE_TRAILER) !== undefined;
+}
+
+/** The error may be anything, since it may be the reason of a caller's signal. */
+function trailerOf(error: unknown, name: string): grpc.MetadataValue | undefined {
+  const { metadata } = Object(error instanceof AmethystError && error.cause);
+  return metadata instanceof grpc.Metadata ? metadata.get(name)[0] : undefined;
 }
 
 /** A failure that the client finds for itself. */

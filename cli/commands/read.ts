@@ -16,9 +16,10 @@ export const get: Command = defineCommand({
   async action(values, [keyText]): Promise<void> {
     const key = parseBytes(keyText, values["key-encoding"]);
     await using store = await openTarget(values, "read");
-    const entry = await store.getEntry(key);
-    if (!entry) throw new Failure(EXIT.notFound, `No value for the key "${keyText}".`);
-    const [{ value }, spelling] = [entry, values["value-encoding"]];
+    // A server of the first release has no GetEntry.
+    const entry = values.json ? await store.getEntry(key) : { value: await store.get(key) };
+    if (!entry?.value) throw new Failure(EXIT.notFound, `No value for the key "${keyText}".`);
+    const [value, spelling] = [entry.value, values["value-encoding"]];
     if (values.json) return await write(formatRecord(entry) + "\n");
     if (spelling !== "text") return await write(spell(value, spelling) + "\n");
     await write(Deno.stdout.isTerminal() ? forTerminal(value) : value);

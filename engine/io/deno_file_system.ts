@@ -71,8 +71,8 @@ class DenoFile implements File {
   }
 }
 
-function lock(path: string, exclusive: boolean): Lock | undefined {
-  const file = Deno.openSync(path, { read: true, write: exclusive, create: exclusive });
+function lock(path: string, exclusive: boolean, creates = exclusive): Lock | undefined {
+  const file = Deno.openSync(path, { read: true, write: creates, create: creates });
   let held = false;
   try {
     held = file.tryLockSync(exclusive);

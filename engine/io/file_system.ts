@@ -29,8 +29,8 @@ export interface FileSystem {
   open(path: string, mode: OpenMode): File;
   /** Opens a file for reading, off the calling thread. */
   openAsync(path: string): Promise<File>;
-  /** Returns `undefined` if a holder is in the way. Only an exclusive lock creates the file. */
-  lock(path: string, exclusive: boolean): Lock | undefined;
+  /** Returns `undefined` if a holder is in the way. Unless it `creates` the file, it only reads it. */
+  lock(path: string, exclusive: boolean, creates?: boolean): Lock | undefined;
   /** The names in a directory, or `undefined` if there is no such directory. */
   list(directory: string): string[] | undefined;
   /** Tells what is at `path` from any other file or directory. `undefined` if nothing is there. */

@@ -25,7 +25,7 @@ export function isFollowed(fileSystem: FileSystem, path: string): boolean {
 
 function lockAlone(fileSystem: FileSystem, path: string): Lock | undefined {
   try {
-    return fileSystem.lock(path, true);
+    return fileSystem.lock(path, true, false);
   } catch (error) {
     // That passes. Any other cause might keep the file for ever.
     return isOutOfDescriptors(error) ? undefined : NO_LOCK;

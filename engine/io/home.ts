@@ -52,8 +52,8 @@ export class Home implements FileSystem {
     return await this.checked().openAsync(path);
   }
 
-  lock(path: string, exclusive: boolean): Lock | undefined {
-    return this.checked().lock(path, exclusive);
+  lock(path: string, exclusive: boolean, creates?: boolean): Lock | undefined {
+    return this.checked().lock(path, exclusive, creates);
   }
 
   list(directory: string): string[] | undefined {

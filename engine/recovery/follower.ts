@@ -1,9 +1,12 @@
 import type { Settings } from "../arguments/options.ts";
-import { AmethystError, ioError } from "../errors.ts";
+import { compareKeys } from "../encoding/bytes.ts";
+import { AmethystError } from "../errors.ts";
 import type { Clock } from "../io/clock.ts";
 import { fileNumbers, filePath } from "../io/file_names.ts";
-import type { FileSystem, Lock } from "../io/file_system.ts";
+import { type FileSystem, type Lock, readFully, withFile } from "../io/file_system.ts";
 import { addressOf, Home } from "../io/home.ts";
+import { KIB } from "../limits.ts";
+import type { Memtable } from "../memtable/memtable.ts";
 import { type Manifest, readManifest } from "../metadata/manifest.ts";
 import { checkOpen, type StoreState } from "../metadata/store_state.ts";
 import { checkSegmentFilesExist, holdsStore, noStoreError } from "./directory.ts";
@@ -14,6 +17,7 @@ import { replayLogs } from "./replay.ts";
 const MOST_TRIES_PER_MANIFEST = 4;
 const RETRY_MS = 10;
 const MOST_TRIES = 1000;
+const COMPARED_BYTES = 4 * KIB;
 
 /** Opens a store beside its writer, if it has one. It takes no lock on the directory, and changes nothing. */
 export async function follow(
@@ -58,7 +62,7 @@ class Follower implements Lock {
       } catch (error) {
         const files = `${manifest.firstLog} ${[...manifest.layout.files.keys()]}`;
         [last, repeats] = [files, files === last ? repeats + 1 : 1];
-        if (repeats === MOST_TRIES_PER_MANIFEST) throw ioError(`read "${directory}"`, error);
+        if (repeats === MOST_TRIES_PER_MANIFEST) throw error;
         if (tries === MOST_TRIES) {
           throw new AmethystError(
             "IO",
@@ -66,7 +70,7 @@ class Follower implements Lock {
           );
         }
       }
-      if (repeats > 1) await clock.sleep(RETRY_MS);
+      await (repeats > 1 ? clock.sleep(RETRY_MS) : clock.turn());
     }
   }
 
@@ -104,7 +108,8 @@ class Follower implements Lock {
     const names = fileSystem.list(directory) ?? [];
     checkSegmentFilesExist(directory, names, manifest);
     if (held.length < manifest.layout.files.size) throw new Error("one of its files is locked");
-    const begun = state?.memtables.views.map((view) => view.memtable);
+    const begun = state?.memtables.views.map((view) => view.memtable)
+      .filter((memtable) => memtable.logNumber >= manifest.firstLog && this.isStillInLog(memtable));
     const replay = replayLogs(
       fileSystem,
       directory,
@@ -120,6 +125,19 @@ class Follower implements Lock {
       state.memtables.adopt(replay.kept.map((log) => log.memtable));
     }
     this.releaseUnused();
+  }
+
+  /** A writer goes back over the end of its log after a write or a sync has failed. */
+  private isStillInLog({ logNumber, arena }: Memtable): boolean {
+    const { fileSystem, directory } = this.base;
+    const path = filePath(directory, "log", logNumber);
+    const held = arena.view().subarray(-COMPARED_BYTES);
+    return withFile(fileSystem, path, "read", (file) => {
+      if (file.size() < arena.length) return false;
+      const stored = new Uint8Array(held.length);
+      readFully(file, path, stored, arena.length - held.length);
+      return compareKeys(stored, held) === 0;
+    });
   }
 
   /** Returns false if the file is gone, or is being removed. */

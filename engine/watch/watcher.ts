@@ -5,11 +5,13 @@ import { Slab } from "../memory/slab.ts";
 import type { Pacer } from "../pacer.ts";
 import { BaseStream } from "../stream.ts";
 import type { Change, Watch } from "../types.ts";
-import { changesIn, memoryBytesOf } from "./changes.ts";
+import { changesIn, selectEntries } from "./changes.ts";
 
-/** A watch fails if a write finds it this far behind. So any one write fits, however large. */
+/** A watch fails if a write finds this much waiting behind its next one. So any one write fits. */
 const MAX_BACKLOG_BYTES = 64 * MIB;
-const RESTART_ADVICE = "Watch again, and read the range afresh.";
+/** About what the objects take that hold one write. */
+const HELD_OVERHEAD_BYTES = 256;
+export const RESTART_ADVICE = "Watch again, and read the range afresh.";
 
 type Step = IteratorResult<Change[], undefined>;
 
@@ -20,7 +22,8 @@ export interface WriteOutcome {
 }
 
 interface Held {
-  readonly changes: Change[];
+  /** Log entries, which may be shared with other watches. */
+  readonly entries: Uint8Array;
   readonly bytes: number;
   readonly outcome: WriteOutcome;
   next?: Held;
@@ -31,6 +34,7 @@ export class Watcher extends BaseStream<Change[]> implements Watch {
   readonly #range: KeyRange;
   readonly #pacer: Pacer;
   readonly #leave: () => void;
+  readonly #copies = new Slab();
   readonly #results = new Slab();
   #first: Held | undefined;
   #last: Held | undefined;
@@ -53,7 +57,10 @@ export class Watcher extends BaseStream<Change[]> implements Watch {
       this.#first = first.next;
       if (first === this.#last) this.#last = undefined;
       this.#backlogBytes -= first.bytes;
-      return Promise.resolve({ done: false, value: first.changes });
+      return Promise.resolve({
+        done: false,
+        value: changesIn(first.entries, this.#range, this.#results),
+      });
     }
     const cause = first?.outcome.error;
     if (cause !== undefined) this.#abort(`a write failed, and reads may or may not show it`, cause);
@@ -76,15 +83,19 @@ export class Watcher extends BaseStream<Change[]> implements Watch {
     this.failAtEnd(undefined);
   }
 
-  /** Holds what the log entries in `bytes[0, length)` do to its range. Returns whether that is anything. */
-  note(bytes: Uint8Array, length: number, outcome: WriteOutcome): boolean {
-    const changes = changesIn(bytes, length, this.#range, this.#results);
-    if (changes.length === 0) return false;
-    if (this.#backlogBytes > MAX_BACKLOG_BYTES) {
+  /**
+   * Holds a write if it touches the range, and returns whether it did. It copies a few entries for
+   * itself. Of a large write, all watches share one copy.
+   */
+  note(write: Uint8Array, sharedCopy: () => Uint8Array, outcome: WriteOutcome): boolean {
+    const own = selectEntries(write, this.#range);
+    if (own?.length === 0) return false;
+    if (this.#backlogBytes - (this.#first?.bytes ?? 0) > MAX_BACKLOG_BYTES) {
       this.#abort(`it has fallen more than ${MAX_BACKLOG_BYTES / MIB} MiB of changes behind`);
       return false;
     }
-    const held = { changes, bytes: memoryBytesOf(changes), outcome };
+    const entries = own ? this.#copies.copy(own, 0, own.length) : sharedCopy();
+    const held = { entries, bytes: entries.length + HELD_OVERHEAD_BYTES, outcome };
     if (this.#last === undefined) this.#first = held;
     else this.#last.next = held;
     this.#last = held;

@@ -6,7 +6,8 @@ import { Watcher, type WriteOutcome } from "./watcher.ts";
 /** How the watchers that have been told of a write learn whether to report it. */
 export interface Verdict {
   readonly succeed: () => void;
-  readonly fail: (error: Error) => void;
+  /** Throws the error on. */
+  readonly fail: (error: Error) => never;
 }
 
 /** The open watches of a store. */
@@ -23,16 +24,20 @@ export class Watchers {
   tell(bytes: Uint8Array, length: number): Verdict | undefined {
     if (this.all.size === 0) return undefined;
     const outcome: WriteOutcome = { hasSucceeded: false };
-    const told = [...this.all].filter((watcher) => watcher.note(bytes, length, outcome));
+    const write = bytes.subarray(0, length);
+    let copy: Uint8Array | undefined;
+    const sharedCopy = (): Uint8Array => copy ??= write.slice();
+    const told = [...this.all].filter((watcher) => watcher.note(write, sharedCopy, outcome));
     const wake = (): void => told.forEach((watcher) => watcher.wake());
     return {
       succeed(): void {
         outcome.hasSucceeded = true;
         wake();
       },
-      fail(error): void {
+      fail(error): never {
         outcome.error = error;
         wake();
+        throw error;
       },
     };
   }

@@ -16,7 +16,6 @@ export function addToCounter(key: Uint8Array, value: Uint8Array | undefined, by:
     throw refusal(`it holds ${describeKey(value!)}, which is not a whole number in decimal`);
   }
   const count = Number(text);
-  // Adding 0 turns -0 into 0.
-  if (Number.isSafeInteger(count) && Number.isSafeInteger(count + by)) return count + by + 0;
+  if (Number.isSafeInteger(count) && Number.isSafeInteger(count + by)) return count + by;
   throw refusal(`it holds ${text}, and only numbers within ±${Number.MAX_SAFE_INTEGER} are exact`);
 }

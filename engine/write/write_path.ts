@@ -117,7 +117,6 @@ export class WritePath {
     expected?: Expected[],
   ): Wait {
     const { state, reads } = this;
-    if (this.running !== undefined) throw this.running.refuseWrite();
     const draft = new Draft(state.clock);
     let verdict: Verdict | undefined;
     sync ??= state.settings.sync;
@@ -134,9 +133,9 @@ export class WritePath {
     } finally {
       draft.discard();
     }
-    const synced = sync ? this.log.sync().catch((error) => this.report(error)) : undefined;
+    let synced = sync ? this.log.sync().catch((error) => this.report(error)) : undefined;
     if (synced === undefined) verdict?.succeed();
-    else if (verdict !== undefined) synced.then(verdict.succeed, verdict.fail);
+    else if (verdict !== undefined) synced = synced.then(verdict.succeed, verdict.fail);
     const pause = this.throttle.charge(draft.length);
     return synced && pause ? synced.then(() => pause) : synced ?? pause;
   }

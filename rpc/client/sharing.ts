@@ -3,6 +3,7 @@
 import { setImmediate } from "node:timers";
 import type { AmethystError } from "../../engine/errors.ts";
 import { MIB } from "../../engine/limits.ts";
+import { Slab } from "../../engine/memory/slab.ts";
 import { isStoreFailure } from "../failures.ts";
 import type { Reply, Request, UnaryMethod } from "../messages.ts";
 import { type Connection, WRITES } from "./connection.ts";
@@ -11,6 +12,8 @@ import type { CallOptions } from "./types.ts";
 /** Beyond these, a call's own cost no longer counts. They are far below every limit of a request. */
 const MOST_MEMBERS = 1024;
 const MOST_BYTES = MIB;
+
+const copies = new Slab();
 
 type Shareable = "Get" | "Put" | "Delete";
 
@@ -51,7 +54,7 @@ export class Sharing {
     }
     options.signal?.throwIfAborted();
     if (this.#groups.size === 0) setImmediate(() => this.flush());
-    const kind = `${sync} ${options.timeoutMs}`;
+    const kind = `${WRITES.has(name)} ${sync} ${options.timeoutMs}`;
     const group = this.#groups.get(kind) ?? { members: [], bytes: 0 };
     this.#groups.set(kind, group);
     return new Promise((resolve, reject) => {
@@ -92,7 +95,7 @@ export class Sharing {
       members.forEach(({ resolve }, i) => resolve(replies?.[i]));
     } catch (error) {
       // The store's refusal may be owed to one of them, or to their sum. No write in doubt is repeated.
-      const isRepeatable = isStoreFailure(error) &&
+      const isRepeatable = !interest.signal?.aborted && isStoreFailure(error) &&
         (!isWrite || (error as AmethystError).code === "INVALID_ARGUMENT");
       if (isRepeatable) this.#sendAlone(members);
       else for (const { reject } of members) reject(error);
@@ -101,7 +104,12 @@ export class Sharing {
 
   async #read(members: readonly Member[], options: CallOptions): Promise<Reply<"Get">[]> {
     const keys = members.map(({ request }) => request.key);
-    return (await this.#connection.call("GetMany", { keys }, options)).results;
+    const { results } = await this.#connection.call("GetMany", { keys }, options);
+    // Copied, so that a caller who keeps one value does not keep the whole reply.
+    return results.map(({ found, value }) => ({
+      found,
+      value: value && copies.copy(value, 0, value.length),
+    }));
   }
 
   async #write(members: readonly Member[], options: CallOptions): Promise<undefined> {

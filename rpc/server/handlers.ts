@@ -3,7 +3,6 @@
 import { join } from "node:path";
 import { compareKeys } from "../../engine/encoding/bytes.ts";
 import { type AmethystError, invalidArgument } from "../../engine/errors.ts";
-import { MOST_READS_IN_FLIGHT } from "../../engine/io/async_reads.ts";
 import { MIB } from "../../engine/limits.ts";
 import type { DeleteRange, Operation, Range, Store } from "../../engine/types.ts";
 import { Conflict, Refusal } from "../failures.ts";
@@ -12,6 +11,9 @@ import { MAX_GET_MANY_BYTES } from "../limits.ts";
 import type * as wire from "../messages.ts";
 import type { Slots } from "./slots.ts";
 import { statsToMessage } from "../stats_message.ts";
+
+/** Of a GetMany. On a slow disk their reads overlap, and each value may have 64 MiB. */
+const MOST_KEYS_AT_ONCE = 8;
 
 export type Handlers = {
   [Name in wire.UnaryMethod]: (
@@ -96,7 +98,7 @@ async function readMany(store: Store, keys: Uint8Array[]): Promise<wire.GetResul
   using view = store.snapshot();
   const results: wire.GetResult[] = [];
   for (let bytes = 0, largest = 0; results.length < keys.length;) {
-    const count = Math.min(results.length * 8 || 1, MOST_READS_IN_FLIGHT, Math.ceil(MIB / largest));
+    const count = Math.min(results.length || 1, MOST_KEYS_AT_ONCE, Math.ceil(MIB / largest));
     for (const value of await view.getMany(keys.slice(results.length, results.length + count))) {
       bytes += value?.length ?? 0;
       largest = Math.max(largest, value?.length ?? 0);

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import type { ServerHttp2Stream } from "node:http2";
 import { setImmediate } from "node:timers";
 import { KIB } from "../../engine/limits.ts";
+import { RESTART_ADVICE } from "../../engine/watch/watcher.ts";
 import { Refusal } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import { heartbeatToHeaders } from "../heartbeat.ts";
@@ -21,7 +22,7 @@ const HEARTBEATS_IN_IDLE_TIME = 4;
 
 const ADVICE: Record<StreamMethod, string> = {
   Scan: "Scan again from the last key received, with a limit if the entries take long to process.",
-  Watch: "Watch again, and read the range afresh.",
+  Watch: RESTART_ADVICE,
 };
 
 export class StreamSender<Name extends StreamMethod> {

@@ -1,12 +1,14 @@
 /** Sends a watch's writes, as many to a message as have come, no faster than the client takes them. */
 
 import type { Change, Store, Watch } from "../../engine/types.ts";
-import { memoryBytesOf } from "../../engine/watch/changes.ts";
 import { changeToMessage } from "../change_message.ts";
 import { MAX_STREAM_MESSAGE_BYTES } from "../limits.ts";
 import type { RangeMessage, WriteMessage } from "../messages.ts";
 import { toRange } from "./handlers.ts";
 import { type StreamCall, StreamSender } from "./stream_sender.ts";
+
+/** More than the framing of a change takes. */
+const CHANGE_OVERHEAD_BYTES = 64;
 
 type Step = IteratorResult<Change[], undefined>;
 
@@ -18,8 +20,8 @@ export async function streamWatch(
   idleMs: number,
   stopping: AbortSignal,
 ): Promise<void> {
-  stopping.throwIfAborted();
   using watch = await store.watch(toRange(request));
+  stopping.throwIfAborted();
   const end = (): void => watch[Symbol.dispose]();
   call.on("cancelled", end);
   stopping.addEventListener("abort", end);
@@ -55,6 +57,11 @@ async function* messagesOf(watch: Watch): AsyncGenerator<WriteMessage[]> {
     }
     if (step.done) return;
     writes.push({ changes: step.value.map(changeToMessage) });
-    bytes += memoryBytesOf(step.value);
+    for (const change of step.value) bytes += CHANGE_OVERHEAD_BYTES + payloadBytes(change);
   }
+}
+
+function payloadBytes(change: Change): number {
+  if (change.type === "deleteRange") return change.start.length + (change.end?.length ?? 0);
+  return change.key.length + (change.type === "put" ? change.value.length : 0);
 }

@@ -83,9 +83,9 @@ export class MemoryFileSystem {
     return Promise.try(() => this.open(path, "read"));
   }
 
-  lock(path, exclusive) {
+  lock(path, exclusive, creates = exclusive) {
     return this.#perform({ kind: "lock", path }, (fault) => {
-      if (exclusive && !this.#has(path)) this.#add(path, new MemoryFile(this.blockBytes));
+      if (creates && !this.#has(path)) this.#add(path, new MemoryFile(this.blockBytes));
       this.#find(path);
       const holders = this.#locks.get(path) ?? 0;
       if (fault === "fail late" || (exclusive ? holders !== 0 : holders < 0)) return undefined;

@@ -167,3 +167,21 @@ Deno.test("following no store, or a damaged one, is an error that names the caus
   await assertFails(() => reader.refresh(), "CORRUPTION", name);
   assertEquals(await reader.count(), 0);
 });
+
+Deno.test("a follower lets go of a record that its writer has since written over", async () => {
+  await using store = await scratchStore();
+  await store.db.put("kept", "");
+  const log = `${store.path}/00000001.wal`;
+  const { size } = Deno.statSync(log);
+  await store.db.put("lost", "");
+  using copy = scratchDirectory();
+  for (const name of namesIn(store.path)) {
+    Deno.copyFileSync(`${store.path}/${name}`, `${copy.path}/${name}`);
+  }
+  await using reader = await open(copy.path, { follow: true });
+  Deno.truncateSync(`${copy.path}/00000001.wal`, size);
+  await using writer = await open(copy.path);
+  await writer.put("made after it", "");
+  await reader.refresh();
+  assertEquals(keysOf(reader.scanSync()), ["kept", "made after it"]);
+});

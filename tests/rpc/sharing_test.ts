@@ -114,8 +114,9 @@ Deno.test("a shared call that all its callers have given up on does not hold up 
   const controllers = [new AbortController(), new AbortController()];
   const all = outcomes(controllers.map(({ signal }) => service.db.put("k", "", { signal })));
   await until(() => service.calls.length > 0);
-  controllers.forEach((controller) => controller.abort("gone"));
-  assertEquals(await all, ["gone", "gone"]);
+  const reason = new AmethystError("LOCKED", "from another store", { cause: new Error() });
+  controllers.forEach((controller) => controller.abort(reason));
+  assertEquals(await all, ["LOCKED", "LOCKED"]);
   await service.db.close();
 });
 

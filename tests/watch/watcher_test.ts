@@ -86,13 +86,28 @@ Deno.test("a watch that falls behind fails, while writers and other watches go o
   assertEquals([await counting, keysOf((await elsewhere.next()).value)], [70, ["z"]]);
 });
 
-Deno.test("one write that is larger than the bound is still reported whole", async () => {
+Deno.test("a write that is larger than the bound is reported whole, and so is one made while it syncs", async () => {
   await using store = await scratchStore();
   using watch = await store.db.watch();
-  await store.db.batch(
-    ["a", "b"].map((key) => ({ type: "put", key, value: new Uint8Array(40 << 20) })),
-  );
-  assertEquals(keysOf((await watch.next()).value), ["a", "b"]);
+  const large = ["a", "b"].map((key) => ({ type: "put", key, value: new Uint8Array(40 << 20) }));
+  await Promise.all([store.db.batch(large, { sync: true }), store.db.put("c", "")]);
+  assertEquals(await watch.take(2).map(keysOf).toArray(), [["a", "b"], ["c"]]);
+});
+
+Deno.test("many watches share one copy of a large write, and a narrow one holds only its part", async () => {
+  await using store = await scratchStore();
+  const { db } = store;
+  const value = new Uint8Array(4 << 20).fill(1);
+  const write = () =>
+    db.batch([{ type: "put", key: "large", value }, { type: "put", key: "small", value: "" }]);
+  const watches = await Promise.all(Array.from({ length: 200 }, () => db.watch()));
+  const before = Deno.memoryUsage().external;
+  await write();
+  assertLess(Deno.memoryUsage().external - before, 200 << 20);
+  for (const watch of watches) await watch.return();
+  const narrow = await db.watch({ prefix: "small" });
+  for (let i = 0; i < 20; i++) await write();
+  assertEquals(await narrow.take(20).map(keysOf).toArray(), Array(20).fill(["small"]));
 });
 
 Deno.test("a reader keeps up with many writers that never pause", async () => {

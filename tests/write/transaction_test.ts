@@ -102,6 +102,7 @@ Deno.test("a transaction that breaks a rule is refused whole, even if it hides t
     [(tx) => (async () => (await 0, tx.put("late", "")))(), "synchronous"],
     ...[
       () => db.put("direct", ""),
+      () => db.put("direct", "", { misspelt: 1 }),
       () => db.delete("direct"),
       () => db.deleteRange({ all: true }),
       () => db.batch([]),
