@@ -4,7 +4,7 @@ import { readRange } from "./arguments/ranges.ts";
 import { checkpoint, compact, flush, settle } from "./scheduling/maintenance.ts";
 import type { JobRunner } from "./workers/runner.ts";
 import { Scheduler, TICK_MS } from "./scheduling/scheduler.ts";
-import { AmethystError, closedError, ioError } from "./errors.ts";
+import { AmethystError, invalidArgument, ioError } from "./errors.ts";
 import type { Lock } from "./io/file_system.ts";
 import { checkOpen, type StoreState } from "./metadata/store_state.ts";
 import { Pacer, QUICK } from "./pacer.ts";
@@ -97,9 +97,13 @@ export class OpenStore extends ViewReader implements Store {
     return this.#write(() => this.#writer().transaction(work, options));
   }
 
-  watch(range?: Range): Promise<Watch> {
+  watch(range?: Range, options?: unknown): Promise<Watch> {
     const { pacer } = this.#reads;
     return pacer.call(() => {
+      // The gRPC client takes a signal there, which must not be ignored in silence.
+      if (options !== undefined) {
+        throw invalidArgument("watch takes no options. Dispose of it to end it.");
+      }
       const keys = readRange(range);
       return this.#writer("watch").watchers.add(keys, pacer);
     });
@@ -175,7 +179,12 @@ export class OpenStore extends ViewReader implements Store {
       state.pins.all.clear();
       await this.#writes?.close();
     } finally {
-      this.#writes?.watchers.close(closedError(state.directory));
+      this.#writes?.watchers.close(
+        new AmethystError(
+          "CLOSED",
+          `Cannot go on with the watch: the store "${state.directory}" has closed.`,
+        ),
+      );
       this.#stopTimer();
       this.#hasStopped = true;
       this.#runner.close();

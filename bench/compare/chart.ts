@@ -22,7 +22,7 @@ export function comparisonChart(results: Results<Run>): Chart | undefined {
   const captionTop = PANEL.top - 52;
   return {
     title: "Each table gets the strategy that suits it",
-    subtitle: `An application with four tables in one store. Default options, ${
+    subtitle: `Four tables in one store. Default options, ${
       cores === 1 ? "one core" : `${cores} cores`
     }.`,
     height: 440,
@@ -37,7 +37,7 @@ export function comparisonChart(results: Results<Run>): Chart | undefined {
         : [],
     ],
     option: {
-      legend: { top: 16, right: 16, itemGap: 8, itemWidth: 18 },
+      legend: { top: 38, right: 16, itemGap: 10, itemWidth: 14, icon: "circle" },
       grid: [{ ...PANEL, left: 48, right: CHART_WIDTH / 2 + 24 }, {
         ...PANEL,
         left: MAP_LEFT,

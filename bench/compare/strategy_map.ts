@@ -7,7 +7,7 @@ import type { Run } from "./runs.ts";
 /** Two opposite corners, each as seconds and a percentage of the panel's height. */
 type Area = [{ coord: number[] }, { coord: number[] }];
 
-const PHASE_LABELS: Record<string, string> = { night: "bulk update", day: "reports" };
+const PHASE_LABELS: Record<string, string> = { night: "update", day: "reports" };
 
 export function strategyMap(
   run: Run,

@@ -12,6 +12,6 @@ export function lockDirectory(fileSystem: FileSystem, directory: string, exclusi
   throw new AmethystError(
     "LOCKED",
     `Cannot open "${directory}": another process, or an earlier open in this one, holds its ` +
-      `lock. If that is an Amethyst server, use --server. To read beside it, open with follow.`,
+      `lock. If that is an Amethyst server, use --server.`,
   );
 }

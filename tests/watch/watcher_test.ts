@@ -148,6 +148,7 @@ Deno.test("each watch has its own copy, which outlives the memtable and the call
 Deno.test("closing the store ends a watch after its last write, and a read-only one has none", async () => {
   await using store = await scratchStore();
   const watch = await store.db.watch();
+  await assertFails(() => store.db.watch({}, { signal: AbortSignal.abort() }), "INVALID_ARGUMENT");
   const last = store.db.put("last", "", { sync: true });
   const db = await store.reopen({ readOnly: true });
   await last;

@@ -74,12 +74,13 @@ Deno.test("the time that a store takes to close counts against its writes", () =
   }));
 
 Deno.test("random writes put every key exactly once, in no order", () => {
-  for (const count of [1000, 4096, 4097]) {
-    const indexAt = shuffle(count, 3);
+  for (const [count, seed] of [[1000, 3], [4096, 3], [4097, 3], [5000, 0]]) {
+    const indexAt = shuffle(count, seed);
     const indexes = Array.from({ length: count }, (_, place) => indexAt(place));
     assertEquals(indexes.toSorted((a, b) => a - b), [...indexes.keys()]);
     const rises = indexes.filter((index, place) => index > indexes[place - 1]).length;
     assertLess(Math.abs(rises / count - 0.5), 0.05);
+    assertLess(indexes.filter((index, place) => index === place).length, count / 50);
   }
 });
 
