@@ -40,7 +40,7 @@ export interface SwitchRecord {
   minKey: Uint8Array;
   /** The upper bound of the keys that switched. */
   maxKey: Uint8Array;
-  /** The figures behind the decision, as a sentence. */
+  /** Why, as a sentence for an operator. */
   reason: string;
 }
 
