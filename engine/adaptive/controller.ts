@@ -21,8 +21,11 @@ import { hasSustainedReads, slideWindow } from "./window.ts";
 
 /** A leveled zone stays so until that costs this many times what it saves. */
 const HYSTERESIS = 2;
-/** A switch that rewrites nothing waits for only this share of a rewrite's worth of evidence. */
-const FREE_SWITCH_SHARE = 1 / 4;
+/**
+ * A switch waits for only this share of a rewrite's worth of evidence if it rewrites nothing, or if
+ * writes have stopped, so that its one merge will serve all the reads to come.
+ */
+const SAFE_SWITCH_SHARE = 1 / 4;
 /** Reads show which zones are in use for as long as it takes to fill this many memtables. */
 const EVIDENCE_MEMTABLES = 8;
 
@@ -128,8 +131,8 @@ export class Controller {
     const upkeepNs = this.costs.upkeepNs(activity);
     const isTiered = zone.strategy === "tiered";
     const gainNs = isTiered ? savingNs - upkeepNs : upkeepNs - HYSTERESIS * savingNs;
-    const isFree = !isTiered || zone.segments.length === 1;
-    const thresholdNs = this.costs.rewriteNs(zone.bytes) * (isFree ? FREE_SWITCH_SHARE : 1);
+    const isSafe = !isTiered || zone.segments.length === 1 || isQuiet(zone);
+    const thresholdNs = this.costs.rewriteNs(zone.bytes) * (isSafe ? SAFE_SWITCH_SHARE : 1);
     traffic.regretNs = Math.min(2 * thresholdNs, Math.max(0, traffic.regretNs + gainNs));
 
     if (traffic.reason === undefined) {

@@ -125,3 +125,7 @@ export function meanEntryBytes({ segments }: Zone): number {
   const oldest = segments.at(-1);
   return oldest ? oldest.bytes / Math.max(1, oldest.entries) : 0;
 }
+
+export function isAmong({ file }: Segment, files: readonly FileInfo[]): boolean {
+  return files.some(({ id }) => id === file.id);
+}

@@ -1,7 +1,7 @@
 import type { FileInfo } from "../sstable/file_info.ts";
 import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
-import { type FileUse, Layout, totalBytes, type Zone } from "./layout.ts";
+import { type FileUse, isAmong, Layout, totalBytes, type Zone } from "./layout.ts";
 import type { Manifest } from "./manifest.ts";
 import { withIndexOf } from "./survey.ts";
 import { type Flushed, ZoneEditor } from "./zone_editor.ts";
@@ -89,7 +89,7 @@ export class Tracker {
     withIndexOf(this.tables, output, () => this.install(this.layout.zones.map(replace), output));
     // Unless a range delete has meanwhile stranded a part of it, all of the output is live.
     const isWhole = [...replacements].every(([{ segments }, { inputs }]) =>
-      segments.some(({ file }) => inputs.some(({ id }) => id === file.id))
+      segments.some((segment) => isAmong(segment, inputs))
     );
     const use = output && this.layout.files.get(output.id);
     if (use && isWhole) this.firstLiveBytes.set(use.file, use.liveBytes);
@@ -102,11 +102,13 @@ export class Tracker {
   }
 
   /** Switches zones with no rewrite. */
-  relabel(switching: readonly Zone[], strategy: Strategy): void {
-    const chosen = new Set(switching);
-    this.install(
-      this.layout.zones.map((zone) => chosen.has(zone) ? zone.labelled(strategy) : zone),
-    );
+  relabel({ tiered, leveled }: Record<Strategy, readonly Zone[]>): void {
+    if (tiered.length + leveled.length === 0) return;
+    const labelled = new Map([
+      ...tiered.map((zone) => [zone, zone.labelled("tiered")] as const),
+      ...leveled.map((zone) => [zone, zone.labelled("leveled")] as const),
+    ]);
+    this.install(this.layout.zones.map((zone) => labelled.get(zone) ?? zone));
   }
 
   private install(edited: readonly Zone[], added?: FileInfo): void {

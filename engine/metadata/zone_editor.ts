@@ -6,7 +6,7 @@ import type { FileInfo } from "../sstable/file_info.ts";
 import { RANGE_TOMBSTONE_BYTES } from "../sstable/sparse_index.ts";
 import type { TableCache } from "../cache/table_cache.ts";
 import type { Strategy } from "../types.ts";
-import { meanEntryBytes, type Segment, totalBytes, Zone } from "./layout.ts";
+import { isAmong, meanEntryBytes, type Segment, totalBytes, Zone } from "./layout.ts";
 import { coveredIn, largeRanges } from "./coverage.ts";
 import { type Share, surveyFile } from "./survey.ts";
 
@@ -70,7 +70,7 @@ export class ZoneEditor {
     output: FileInfo | undefined,
     strategy: Strategy,
   ): Zone {
-    const isInput = (segment: Segment): boolean => inputs.some(({ id }) => id === segment.file.id);
+    const isInput = (segment: Segment): boolean => isAmong(segment, inputs);
     const first = zone.segments.findIndex(isInput);
     if (first < 0) return zone;
     const merged = zone.segments.slice(first, zone.segments.findLastIndex(isInput) + 1);

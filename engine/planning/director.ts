@@ -77,6 +77,7 @@ export class Director {
     return this.tracker.layout.overlapping(request.range).filter((zone) => awaits(zone, request));
   }
 
+  /** The most segments over any key that writers should wait for merges to remove. */
   deepestOverlap(): number {
     return this.tracker.layout.zones.reduce((max, zone) => Math.max(max, this.overlapOf(zone)), 0);
   }

@@ -9,10 +9,9 @@ import { MAX_KEY_BYTES } from "../limits.ts";
 import type { View } from "../metadata/pins.ts";
 import { currentView, type StoreState } from "../metadata/store_state.ts";
 import type { Pacer } from "../pacer.ts";
-import type { Bytes, Data, ResultEntry } from "../types.ts";
+import type { Bytes, Data } from "../types.ts";
 import { Patience } from "./patience.ts";
 import { PointLookup } from "./point_lookup.ts";
-import { copyEntry } from "./results.ts";
 import { EntryIterator } from "./scans.ts";
 import { Stopwatch } from "./stopwatch.ts";
 import { ViewCursor } from "./view_cursor.ts";
@@ -27,7 +26,6 @@ export type Taker<Result> = (results: Slab, entry: EntryView) => Result;
 
 export const VALUE_OF: Taker<Bytes> = (results, entry) =>
   results.copy(entry.valueSource, entry.valueStart, entry.valueEnd);
-export const ENTRY_OF: Taker<ResultEntry> = copyEntry;
 export const PRESENCE: Taker<true> = () => true;
 
 const keyBuffer = new Uint8Array(MAX_KEY_BYTES);
@@ -139,7 +137,7 @@ export class ReadPath {
   /** Call this straight after the lookup. */
   private counted<Result>(result: Result): Result {
     const { valueStart, valueEnd } = this.lookup.entry;
-    this.pacer.count(1, result === undefined ? 0 : valueEnd - valueStart);
+    this.pacer.count(1, typeof result === "object" ? valueEnd - valueStart : 0);
     return result;
   }
 }

@@ -16,7 +16,8 @@ import type {
   Snapshot,
   SyncScan,
 } from "../types.ts";
-import { ENTRY_OF, PRESENCE, type ReadPath, type Taker, VALUE_OF } from "./read_path.ts";
+import { PRESENCE, type ReadPath, type Taker, VALUE_OF } from "./read_path.ts";
+import { copyEntry } from "./results.ts";
 import { AsyncEntryIterator } from "./scans.ts";
 
 /** The public reads, which a store and its snapshots share. */
@@ -39,7 +40,7 @@ export class ViewReader implements Reader {
   }
 
   getEntry(key: Data): Promise<ResultEntry | undefined> {
-    return this.#lookUp(key, ENTRY_OF);
+    return this.#lookUp(key, copyEntry);
   }
 
   has(key: Data): Promise<boolean> {

@@ -7,7 +7,8 @@ import { KeyTable } from "../memtable/key_table.ts";
 import { Memtable } from "../memtable/memtable.ts";
 import type { View } from "../metadata/pins.ts";
 import { checkOpen, currentView } from "../metadata/store_state.ts";
-import { ENTRY_OF, PRESENCE, type ReadPath, type Taker, VALUE_OF } from "../read/read_path.ts";
+import { PRESENCE, type ReadPath, type Taker, VALUE_OF } from "../read/read_path.ts";
+import { copyEntry } from "../read/results.ts";
 import type { EntryIterator } from "../read/scans.ts";
 import type * as api from "../types.ts";
 import { Arena } from "../wal/arena.ts";
@@ -27,7 +28,7 @@ class Handle implements api.Transaction {
   }
 
   getEntry(key: api.Data): api.ResultEntry | undefined {
-    return this.#run.get(key, ENTRY_OF);
+    return this.#run.get(key, copyEntry);
   }
 
   has(key: api.Data): boolean {
@@ -54,7 +55,7 @@ class Handle implements api.Transaction {
 
   increment(given: api.Data, by?: number): number {
     const key = copyData(given, MAX_KEY_BYTES, "key");
-    const entry = this.#run.get(key, ENTRY_OF);
+    const entry = this.#run.get(key, copyEntry);
     const count = addToCounter(key, entry?.value, readAmount(by));
     this.#run.writable().put(key, String(count), undefined, entry?.expiresAtMs);
     return count;

@@ -56,12 +56,25 @@ const WRITES = { writtenBytes: 20_000 };
 
 Deno.test("a tiered zone is flagged once its reads have wasted what a merge costs", () => {
   const { zone, run } = setUp("tiered", 5);
+  run(1, { writtenBytes: 8 });
   assertEquals([run(6, READS), stateOf(zone)], [undefined, "tiered"]);
   assertEquals([run(1, READS), stateOf(zone)], ["leveled", "need-leveled"]);
   assertEquals(
     zone.traffic.reason,
-    "With 175 reads and 0 bytes of writes lately, searching 5 overlapping segments has cost more time than merging them takes.",
+    "With 175 reads and 8 bytes of writes lately, searching 5 overlapping segments has cost more time than merging them takes.",
   );
+});
+
+Deno.test("a tiered zone that is no longer written is flagged on a quarter of the evidence", () => {
+  const { zone, run } = setUp("tiered", 5);
+  const reads = { gets: 25, fileReads: 25 };
+  assertEquals([run(6, reads), run(1, reads)], [undefined, "leveled"]);
+  assertEquals(
+    zone.traffic.reason,
+    "With 175 reads and 0 bytes of writes lately, and no writes now, one merge will spare the reads to come searching 5 overlapping segments.",
+  );
+  run(1, { ...reads, writtenBytes: 1 });
+  assertEquals(stateOf(zone), "tiered");
 });
 
 Deno.test("a leveled zone is flagged by sustained writes, and not by a few", () => {
@@ -98,14 +111,14 @@ Deno.test("a long write phase is no debt on the reads that follow", () => {
 Deno.test("bursts that end before a merge pays back never add up to one", () => {
   const { run } = setUp("tiered", 5);
   for (let round = 0; round < 50; round++) {
-    assertEquals([run(4, READS), run(20, WRITES)], [undefined, undefined]);
+    assertEquals([run(20, WRITES), run(4, READS)], [undefined, undefined]);
   }
 });
 
 Deno.test("reads that filters have made cheap buy no merge that writes would keep undoing", () => {
   const writes = { gets: 25, writtenBytes: 5000 };
   const filtered = setUp("tiered", 5, { bloomBitsPerKey: 10 });
-  assertEquals(filtered.run(100, { gets: 25, filterChecks: 100 }), undefined);
+  assertEquals(filtered.run(50, { gets: 25, filterChecks: 100 }), undefined);
   assertEquals(filtered.run(5000, { ...writes, filterChecks: 100 }), undefined);
   assertEquals(setUp("tiered", 5).run(10, { ...writes, fileReads: 100 }), "leveled");
 });
@@ -113,7 +126,7 @@ Deno.test("reads that filters have made cheap buy no merge that writes would kee
 Deno.test("overwritten entries buy a merge only where they crowd live ones out of the cache", () => {
   const verdict = (staleShare, cachedAnswers, fileAnswers) =>
     setUp("tiered", 5, { bloomBitsPerKey: 10 }, staleShare)
-      .run(20, { gets: 200, filterChecks: 800, cachedAnswers, fileAnswers });
+      .run(6, { gets: 200, filterChecks: 800, cachedAnswers, fileAnswers });
   assertEquals(verdict(0.5, 100, 100), "leveled");
   assertEquals([verdict(0, 100, 100), verdict(0.5, 200, 0), verdict(0.5, 0, 200)], [
     undefined,
@@ -151,7 +164,9 @@ Deno.test("long scans buy a merge for the overwritten entries that they read thr
 
 Deno.test("merges are dearer on the caller's only core, and cheaper for data that compresses", () => {
   assertEquals(
-    [1 / 4, 1 / 2].map((callerShare) => setUp("tiered", 5, { callerShare }).run(7, READS)),
+    [1 / 4, 1 / 2].map((callerShare) =>
+      setUp("tiered", 5, { callerShare }).run(7, { ...READS, writtenBytes: 8 })
+    ),
     ["leveled", undefined],
   );
   const [plain, compressed] = [setUp("tiered", 1), setUp("tiered", 1)];
