@@ -60,7 +60,7 @@ export function readLog(
     return true;
   };
 
-  let header: FileHeader | undefined, mayBeTorn: boolean, syncedBytes = 0;
+  let header: FileHeader | undefined, mayBeTorn: boolean, syncedBytes = 0, endsInZeros = false;
   try {
     load(Math.min(fileBytes, FILE_HEADER_BYTES));
     header = decodeFileHeader("log", arena.view(), path);
@@ -70,6 +70,7 @@ export function readLog(
       const length = readUint32(arena.bytes, at + 4);
       const body = at + RECORD_HEADER_BYTES;
       const end = body + length;
+      endsInZeros = length === 0;
       if (length === 0 || length > MAX_RECORD_BYTES || !load(end)) break;
       if (!isSealed(arena.bytes, at, end, number)) break;
       if (arena.bytes[body] === SYNC_MARK) {
@@ -83,7 +84,11 @@ export function readLog(
   } finally {
     arena.length = at;
   }
-  syncedBytes = Math.max(syncedBytes, findSyncMarks(file, path, number, at, fileBytes));
+  const vouchedBytes = findSyncMarks(file, path, number, at, fileBytes);
+  // Beside a writer, marks may have been written over the zeros since those were read.
+  if (vouchedBytes <= at || !endsInZeros || isZeroAt(file, path, at)) {
+    syncedBytes = Math.max(syncedBytes, vouchedBytes);
+  }
   return { header, mayBeTorn, fileBytes, intactBytes: at, syncedBytes };
 }
 
@@ -99,6 +104,12 @@ function checkEntries(bytes: Uint8Array, start: number, end: number, path: strin
       throw new DamageError(path, `the record at byte ${start - RECORD_HEADER_BYTES} is malformed`);
     }
   }
+}
+
+function isZeroAt(file: File, path: string, at: number): boolean {
+  const header = new Uint8Array(RECORD_HEADER_BYTES);
+  readFully(file, path, header, at);
+  return readUint32(header, 4) === 0;
 }
 
 /** Tries every offset, since record lengths cannot be trusted after the first bad one. */

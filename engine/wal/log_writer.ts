@@ -3,6 +3,7 @@ import { encodeFileHeader } from "../io/file_header.ts";
 import { filePath } from "../io/file_names.ts";
 import { type File, removeIfPossible, writeFully } from "../io/file_system.ts";
 import type { Home } from "../io/home.ts";
+import { KIB } from "../limits.ts";
 import type { Arena } from "./arena.ts";
 import { sealRecord, SYNC_MARK_RECORD_BYTES, writeSyncMark } from "./log_format.ts";
 
@@ -11,6 +12,13 @@ import { sealRecord, SYNC_MARK_RECORD_BYTES, writeSyncMark } from "./log_format.
  * that began with the first of them would split them into two groups that take turns.
  */
 const GATHERING_TICKS = 24;
+
+/**
+ * A sync that overwrites is a third quicker than one that lengthens its file. So small synced writes
+ * have zeros written ahead of them, which a reader takes for a torn tail.
+ */
+const ZEROS = new Uint8Array(256 * KIB);
+const SMALL_SYNC_BYTES = 16 * KIB;
 
 /** A place in the sequence of logs. */
 export interface LogPosition {
@@ -42,6 +50,9 @@ export class LogWriter {
   private directoryIsDirty = false;
   /** How much of the arena the file surely has. */
   private writtenBytes: number;
+  /** Where the zeros end. */
+  private zeroedBytes = 0;
+  private hasSyncingWriter = false;
   /** The last failed write. Until it is mended, the file may have part of a record at its end. */
   private tear: { readonly error: AmethystError; isMended: boolean } | undefined;
   private runningSync: Promise<void> = Promise.resolve();
@@ -71,7 +82,7 @@ export class LogWriter {
     this.seal(end);
     if (this.writtenBytes === arena.length) queueMicrotask(() => this.writeHeld());
     arena.length = end;
-    this.dirty = true;
+    this.dirty = this.hasSyncingWriter = true;
   }
 
   /** Starts the next log, in an empty arena. Returns false, with `rotationError`, if it cannot. */
@@ -97,6 +108,7 @@ export class LogWriter {
     this.unsynced.push(this.current);
     this.current = { number, file, arena };
     this.writtenBytes = arena.length;
+    this.zeroedBytes = 0;
     this.directoryIsDirty = true;
     return true;
   }
@@ -138,7 +150,30 @@ export class LogWriter {
   async close(): Promise<void> {
     await Promise.allSettled([this.runningSync, this.nextSync]);
     this.forgetBefore(Infinity);
-    this.current.file.close();
+    const { file, arena } = this.current;
+    try {
+      if (this.zeroedBytes > arena.length && this.failure === undefined) {
+        file.truncate(arena.length);
+      }
+    } catch {
+      // The next open cuts them off.
+    }
+    file.close();
+  }
+
+  private zeroAhead(): void {
+    const { current: { file, arena }, synced, writtenBytes } = this;
+    const isSmall = synced.log === this.current.number &&
+      writtenBytes - synced.bytes < SMALL_SYNC_BYTES;
+    if (!this.hasSyncingWriter || !isSmall || writtenBytes < this.zeroedBytes) return;
+    // No more than the log holds already, so that a short run pays little.
+    const zeros = ZEROS.subarray(0, Math.min(writtenBytes, arena.bytes.length - writtenBytes));
+    this.zeroedBytes = writtenBytes + zeros.length;
+    try {
+      file.write(zeros, writtenBytes);
+    } catch {
+      // Syncs are only slower without them.
+    }
   }
 
   private write(end: number): void {
@@ -178,10 +213,11 @@ export class LogWriter {
   private async syncNow(): Promise<void> {
     if (this.failure !== undefined) throw this.failure;
     const writeError = this.writeHeld();
+    if (writeError === undefined) this.zeroAhead();
     const { current, directoryIsDirty, home, tear } = this;
     const target = { log: current.number, bytes: current.arena.length };
     const earlier = this.unsynced.splice(0);
-    this.dirty = this.directoryIsDirty = false;
+    this.dirty = this.directoryIsDirty = this.hasSyncingWriter = false;
     // All start before the first await, while none of the files can have been closed.
     const errors = await Promise.all([
       ...[...earlier, current].map(({ file, number }) =>
