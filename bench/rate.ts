@@ -27,3 +27,14 @@ export async function rateOf(seconds: number, step: () => unknown): Promise<numb
   const startMs = performance.now();
   return perSecond(await repeatUntil(startMs + seconds * 1000, step), startMs);
 }
+
+/** Returns how many steps all the callers made. */
+export async function repeatFor(
+  seconds: number,
+  callers: number,
+  step: () => unknown,
+): Promise<number> {
+  const endMs = performance.now() + seconds * 1000;
+  const counts = await Promise.all(Array.from({ length: callers }, () => repeatUntil(endMs, step)));
+  return counts.reduce((sum, count) => sum + count);
+}

@@ -1,5 +1,4 @@
 /** The server of the gRPC rows. It prints its address, and ends when its standard input does. */
-import { promisify } from "node:util";
 import { open } from "../../../mod.ts";
 import { grpc } from "../../../rpc/grpc.ts";
 import { storeService } from "../../../rpc/schema.ts";
@@ -28,8 +27,15 @@ async function serveNothing(): Promise<void> {
         results: call.request.keys.map(() => result),
       })) satisfies Handler,
   });
-  const bind = promisify(server.bindAsync.bind(server));
-  await announceAndWait(await bind(`${HOST}:0`, grpc.ServerCredentials.createInsecure()));
+  const port = await new Promise<number>((resolve, reject) => {
+    const credentials = grpc.ServerCredentials.createInsecure();
+    server.bindAsync(
+      `${HOST}:0`,
+      credentials,
+      (error, port) => error ? reject(error) : resolve(port),
+    );
+  });
+  await announceAndWait(port);
   server.forceShutdown();
 }
 

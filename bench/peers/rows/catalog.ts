@@ -7,6 +7,7 @@ import { latency } from "./latency.ts";
 import { cachedGets, shapedGets, shapedScan, shapedWrites } from "./shaped.ts";
 import { fullScan, randomWrites, sequentialLoad, type Step, timed, warmed } from "./throughput.ts";
 import { transfers } from "./transfers.ts";
+import { typedGets, typedList, typedSets } from "./typed.ts";
 
 export interface Row {
   title: string;
@@ -39,6 +40,7 @@ const putThenScan: Step = async (operations) => {
 const LATENCY = { stores: ["amethyst", "classic-level"] } satisfies Partial<Row>;
 const GRPC = { stores: ["amethyst"], server: "store" } satisfies Partial<Row>;
 const TRANSFERS = { stores: ["amethyst", "lmdb"] } satisfies Partial<Row>;
+const KV = { stores: ["amethyst", "deno-kv"], purpose: "kv" } satisfies Partial<Row>;
 const WARM = {
   measure: warmed(timed(get)),
   loadedBy: "load",
@@ -188,6 +190,11 @@ const rows = {
     purpose: "many-callers",
     sync: true,
   },
+  "kv-sets": { ...KV, title: "KV sets, one caller", measure: typedSets(1) },
+  "kv-sets-32": { ...KV, title: "KV sets, 32 callers", measure: typedSets(32) },
+  "kv-gets": { ...KV, title: "KV gets, one caller", measure: typedGets(1) },
+  "kv-gets-32": { ...KV, title: "KV gets, 32 callers", measure: typedGets(32) },
+  "kv-list": { ...KV, title: "KV list, entries", measure: typedList },
   "latency-put": { ...LATENCY, title: "Sustained puts", measure: latency(put, 3) },
   "latency-batch": { ...LATENCY, title: "Sustained batches of 1,000", measure: latency(batch, 3) },
 } satisfies Record<string, Row>;
@@ -196,12 +203,14 @@ export type RowName = keyof typeof rows;
 export const ROW_NAMES = Object.keys(rows) as RowName[];
 export const ROWS: Record<RowName, Row> = rows;
 
-export const GROUP_NAMES = ["shapes", ...SHAPE_NAMES, "numbered"] as const;
+export const GROUP_NAMES = ["shapes", ...SHAPE_NAMES, "numbered", "kv"] as const;
 
 /** The rows that are named, or that belong to a named group. */
 export function rowsNamed(names: string[]): RowName[] {
   return ROW_NAMES.filter((row) => {
-    const { shape } = ROWS[row];
-    return [row, ...shape ? ["shapes", shape] : ["numbered"]].some((name) => names.includes(name));
+    const { shape, purpose } = ROWS[row];
+    return [row, ...shape ? ["shapes", shape] : [purpose === "kv" ? "kv" : "numbered"]].some((
+      name,
+    ) => names.includes(name));
   });
 }

@@ -1,8 +1,12 @@
 import { open, type Operation, type Store } from "../../../mod.ts";
+import { kvPeer } from "./deno_kv.ts";
 import { type OpenPeer, type Pair, type Peer, tally } from "./peer.ts";
 
-export const openPeer: OpenPeer = async (directory, { cacheBytes, sync }) =>
-  asPeer(await open(directory, { cacheBytes, sync }));
+export const openPeer: OpenPeer = async (directory, { cacheBytes, sync, purpose }) => {
+  if (purpose !== "kv") return asPeer(await open(directory, { cacheBytes, sync }));
+  const kv = await (await import("../../../kv/mod.ts")).openKv(directory);
+  return { ...kvPeer(kv), close: async () => await kv[Symbol.asyncDispose]() };
+};
 
 export function asPeer(store: Store): Peer {
   return {

@@ -1,11 +1,14 @@
-import { type OpenPeer, type Scanned, tallyAsync } from "./peer.ts";
+import { type OpenPeer, type Peer, type Scanned, tallyAsync } from "./peer.ts";
 
 /** The most that `list` fetches at a time. */
 const LIST_BATCH_ENTRIES = 500;
 
-export const openPeer: OpenPeer = async (directory) => {
-  const kv = await Deno.openKv(`${directory}/store.kv`);
+export const openPeer: OpenPeer = async (directory) =>
+  kvPeer(await Deno.openKv(`${directory}/store.kv`));
+
+export function kvPeer(kv: Deno.Kv): Peer {
   return {
+    kv,
     batch(pairs): Promise<unknown> {
       const batch = kv.atomic();
       for (const { key, value } of pairs) batch.set([key], value);
@@ -19,4 +22,4 @@ export const openPeer: OpenPeer = async (directory) => {
     },
     close: () => kv.close(),
   };
-};
+}

@@ -17,7 +17,7 @@ export interface PeerOptions {
   /** Acknowledge a write after fsync, instead of once the operating system has it. */
   sync: boolean;
   /** What is coming, for a store whose fastest setup depends on it. */
-  purpose?: "load" | "keep-values" | "many-callers";
+  purpose?: "load" | "keep-values" | "many-callers" | "kv";
   /** The keys are not text, so a scan cannot give them back as strings. */
   binaryKeys: boolean;
 }
@@ -33,6 +33,8 @@ export interface Peer {
   getMany?(keys: Uint8Array[]): Eventually<(Uint8Array | undefined)[]>;
   /** Runs `work`, which reads and writes, as one serializable transaction. */
   transaction?(work: (tx: PeerTransaction) => void): Eventually<unknown>;
+  /** Only for the purpose `kv`. */
+  kv?: Deno.Kv;
   close(): Eventually<void>;
 }
 

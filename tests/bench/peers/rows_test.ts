@@ -50,6 +50,15 @@ for (const [name, shape] of Object.entries(SHAPES)) {
     }));
 }
 
+Deno.test("the rows of the KV API run", async () => {
+  for (const row of rowsNamed(["kv"])) {
+    const { per_sec } = await inScratchDirectory((directory) =>
+      runRow(row, openPeer, { ...JOB, directory })
+    );
+    assertGreater(per_sec, 0);
+  }
+});
+
 Deno.test("the time that a store takes to close counts against its writes", () =>
   inScratchDirectory(async (directory) => {
     const job = { ...JOB, directory, datasetPath: `${directory}/data` };
