@@ -23,6 +23,7 @@ export type {
   BatchOptions,
   Bytes,
   Change,
+  ClusterStats,
   Data,
   DeleteRange,
   Entry,

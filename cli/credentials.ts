@@ -48,7 +48,7 @@ async function readToken(path: string | undefined): Promise<string | undefined> 
   throw new UsageError(`${source} ${problem}. It must hold the token and nothing else.`);
 }
 
-async function readPem(path: string | undefined, flag: string): Promise<string | undefined> {
+export async function readPem(path: string | undefined, flag: string): Promise<string | undefined> {
   if (path === undefined) return undefined;
   const lines = await readTrimmedLines(path, flag);
   if (lines.some((line) => line.startsWith("-----BEGIN "))) return lines.join("\n") + "\n";

@@ -1,6 +1,8 @@
 /** Opens the files that arguments name. */
 import { UsageError } from "./flags.ts";
-import { LineError, readLines } from "./text_lines.ts";
+import { readText, TextError } from "./text.ts";
+
+const MAX_SMALL_FILE_CHARACTERS = 2 ** 22;
 
 /** Opens a file to read, or says which argument is wrong and why. */
 export async function openInput(path: string, role: string): Promise<Deno.FsFile> {
@@ -18,12 +20,17 @@ export async function openInput(path: string, role: string): Promise<Deno.FsFile
 /** The lines of a small text file that are not blank, trimmed. */
 export async function readTrimmedLines(path: string, role: string): Promise<string[]> {
   const file = await openInput(path, role);
+  let text = "";
   try {
-    return await Array.fromAsync(readLines(file.readable), ({ text }) => text.trim());
+    for await (const piece of readText(file.readable)) {
+      if ((text += piece).length > MAX_SMALL_FILE_CHARACTERS) throw new TextError("is too long");
+    }
   } catch (error) {
-    if (!(error instanceof LineError)) throw error;
-    throw new UsageError(`Cannot read ${role} "${path}": line ${error.line} ${error.message}.`);
+    if (!(error instanceof TextError)) throw error;
+    const advice = error.isEncoding ? ". Save the file as UTF-8" : "";
+    throw new UsageError(`Cannot read ${role} "${path}": it ${error.message}${advice}.`);
   }
+  return text.split(/[\r\n]/).map((line) => line.trim()).filter((line) => line !== "");
 }
 
 export async function exists(path: string): Promise<boolean> {

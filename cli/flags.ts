@@ -76,6 +76,12 @@ export function parseFlags<const F extends Flags>(
   return { values: values as Values<F>, positionals };
 }
 
+/** Throws if any of `flags` was given. `reason` completes "--name ...". */
+export function refuseFlags(values: Record<string, unknown>, flags: Flags, reason: string): void {
+  const given = Object.keys(flags).find((name) => (values[name] ?? false) !== false);
+  if (given) throw new UsageError(`--${given} ${reason}.`);
+}
+
 /** Lists the flags for `--help`, one to a line, with their choices and defaults. */
 export function describeFlags(flags: Flags): string {
   const rows = Object.entries(flags).map(([name, flag]) => {

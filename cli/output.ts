@@ -16,7 +16,7 @@ export async function write(data: string | Uint8Array, to: Sink = Deno.stdout): 
   }
 }
 
-type Sink = Pick<Deno.FsFile, "write">;
+export type Sink = Pick<Deno.FsFile, "write">;
 
 /** Writes a line for each item, in chunks, and no faster than the reader takes them. */
 export async function writeLines<Item>(

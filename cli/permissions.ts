@@ -1,4 +1,5 @@
 /** Settles Deno's permissions before any work starts, so that none is refused halfway. */
+import fs from "node:fs";
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { oneLine } from "./printable.ts";
@@ -11,32 +12,54 @@ export interface Needs {
   net?: string[];
 }
 
-/** grpc-js lists the environment, and proto-loader tests files with `access`, which reads ids. */
-const GRPC_NEEDS: Deno.PermissionDescriptor[] = [
-  { name: "env" },
-  { name: "sys", kind: "uid" },
-  { name: "sys", kind: "gid" },
-];
+/** What each is for. Packages load files from a cache whose place only Deno knows. */
+const PURPOSES: Record<string, string> = {
+  read: "read the store, its own source and Deno's npm cache",
+  write: "write to",
+  net: "use the address",
+  env: "read the environment, for AMETHYST_TOKEN and gRPC's settings",
+};
 
 /** Asks, at a terminal, for whatever was not granted. Throws `NotCapable` if it stays refused. */
 export function requirePermissions({ read = [], write = [], net = [] }: Needs): void {
   const paths = (name: "read" | "write", list: Needs["read"] = []): Deno.PermissionDescriptor[] =>
     list.filter((path) => path !== undefined).map((path) => ({ name, path }));
-  const source = import.meta.dirname;
   const needed = [
-    ...paths("read", [...read, ...write, source]),
+    ...paths("read", [...read, ...write, import.meta.dirname]),
     ...paths("write", write),
     ...net.map((host) => ({ name: "net" as const, host })),
-    ...net.length > 0 ? GRPC_NEEDS : [],
+    ...net.length > 0 ? [{ name: "env" as const }] : [],
   ];
-  for (const need of needed) {
-    if (Deno.permissions.querySync(need).state === "granted") continue;
-    // One question for all reads: packages load files from a cache whose place only Deno knows.
+  const missing = needed.filter((need) => stateOf(need) !== "granted");
+  if (missing.length > 0 && Deno.stdin.isTerminal() && Deno.stderr.isTerminal()) announce(missing);
+  for (const need of missing) {
+    // One question for all reads.
     Deno.permissions.requestSync(need.name === "read" ? { name: "read" } : need);
-    if (Deno.permissions.querySync(need).state === "granted") continue;
+    if (stateOf(need) === "granted") continue;
     const [name, subject] = Object.values(need);
     throw new Deno.errors.NotCapable(`Requires ${name} access${subject ? ` to "${subject}"` : ""}`);
   }
+  if (net.length > 0) avoidAskingForIds();
+}
+
+function stateOf(need: Deno.PermissionDescriptor): Deno.PermissionState {
+  return Deno.permissions.querySync(need).state;
+}
+
+function announce(missing: Deno.PermissionDescriptor[]): void {
+  const lines = missing.map((need) => {
+    const [name, subject] = Object.values(need);
+    return `  ${PURPOSES[name]}${name === "write" || name === "net" ? ` ${subject}` : ""}`;
+  });
+  console.error(
+    ["Deno will ask whether Amethyst may:", ...new Set(lines), '"deno run -A" skips the questions.']
+      .join("\n"),
+  );
+}
+
+/** proto-loader looks for its files with `access`, for which Deno wants the user's and the group's id. */
+function avoidAskingForIds(): void {
+  if (stateOf({ name: "sys" }) !== "granted") fs.accessSync = (path) => void fs.statSync(path);
 }
 
 /** Says what was refused, and ends with a command line that works. */

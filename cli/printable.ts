@@ -1,4 +1,5 @@
 /** Turns any bytes into text that cannot move a terminal's cursor or disguise itself. */
+import type { Entry } from "../engine/types.ts";
 import { Buffer, isUtf8 } from "node:buffer";
 
 // Controls, and the format characters that hide or reorder text. The two joiners are spared:
@@ -56,4 +57,9 @@ export function jsonFields(source: unknown): unknown {
 
 function escapeByte(byte: string): string {
   return SHORT_ESCAPES[byte] ?? `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`;
+}
+
+/** An entry as `export` writes it. */
+export function formatRecord({ key, value, expiresAtMs }: Partial<Entry>): string {
+  return JSON.stringify(jsonFields({ key, value, expiresAtMs }));
 }

@@ -2,8 +2,9 @@
 import type { Command } from "./command.ts";
 import { exportCommand } from "./commands/export.ts";
 import { importCommand } from "./commands/import.ts";
+import { importKv } from "./commands/import_kv.ts";
 import { checkpoint, compact } from "./commands/maintenance.ts";
-import { get, scan } from "./commands/read.ts";
+import { count, get, scan } from "./commands/read.ts";
 import { repair, verify } from "./commands/salvage.ts";
 import { serve } from "./commands/serve.ts";
 import { stats } from "./commands/stats.ts";
@@ -20,15 +21,30 @@ export const COMMANDS: readonly Command[] = [
   increment,
   deleteCommand,
   scan,
+  count,
   watch,
   stats,
   compact,
   importCommand,
+  importKv,
   exportCommand,
   checkpoint,
   verify,
   repair,
 ];
+
+/** What other tools call our commands. */
+const OTHER_NAMES = new Map(
+  Object.entries({
+    put: ["set"],
+    delete: ["del", "rm", "remove"],
+    scan: ["ls", "list", "keys"],
+    import: ["load"],
+    export: ["dump"],
+    checkpoint: ["backup"],
+    stats: ["info", "status"],
+  }).flatMap(([name, others]) => others.map((other) => [other, name])),
+);
 
 /** Resolves to the exit code. */
 export async function run(args: string[]): Promise<number> {
@@ -47,9 +63,11 @@ function dispatch(args: string[]): Promise<void> {
   }
   const rest = args.toSpliced(at, 1);
   if (args[at] === "help") return dispatch(["--help", ...rest]);
+  if (args[at] === "version") return serve.run(["--version", ...rest]);
   const command = COMMANDS.find(({ name }) => name === args[at]);
   if (command) return command.run(rest);
-  const meant = closest(args[at], COMMANDS.map(({ name }) => name));
+  const meant = OTHER_NAMES.get(args[at].toLowerCase()) ??
+    closest(args[at], COMMANDS.map(({ name }) => name));
   const hint = meant ? `Did you mean "${meant}"?` : "See --help.";
   throw new UsageError(`Unknown command ${JSON.stringify(args[at])}. ${hint}`);
 }

@@ -7,7 +7,7 @@ import type { ConnectOptions, RemoteStore } from "../rpc/client/types.ts";
 import { credentialFiles, readCredentials } from "./credentials.ts";
 import { ENGINE_FLAGS, engineOptions } from "./engine_flags.ts";
 import { exists } from "./files.ts";
-import { type Flags, UsageError, type Values } from "./flags.ts";
+import { type Flags, refuseFlags, UsageError, type Values } from "./flags.ts";
 import { requirePermissions } from "./permissions.ts";
 
 export const DEFAULT_DIRECTORY = "./amethyst-data";
@@ -17,6 +17,7 @@ export const DIRECTORY_FLAGS = {
 } as const satisfies Flags;
 
 const CLIENT_FLAGS = {
+  "local": { type: "boolean", help: "From a cluster, read what the node has, which may be stale" },
   "token-file": { type: "string", placeholder: "FILE", help: "Its token; or set AMETHYST_TOKEN" },
   "tls": { type: "boolean", help: "Use TLS, trusting the public authorities" },
   "tls-ca": { type: "string", placeholder: "FILE", help: "Use TLS, trusting this authority" },
@@ -30,7 +31,11 @@ const CLIENT_FLAGS = {
 
 export const TARGET_FLAGS = {
   ...DIRECTORY_FLAGS,
-  server: { type: "string", placeholder: "HOST:PORT", help: "A running server, instead of --dir" },
+  server: {
+    type: "string",
+    placeholder: "HOST:PORT",
+    help: "A running server, or nodes with commas between",
+  },
   ...CLIENT_FLAGS,
 } as const satisfies Flags;
 
@@ -46,16 +51,33 @@ export function directoryOf({ dir = DEFAULT_DIRECTORY }: { dir: string | undefin
 
 export function openTarget(values: TargetValues, access: Access): Promise<Store | RemoteStore> {
   if (values.server === undefined) {
-    refuse(values, CLIENT_FLAGS, "needs --server");
+    refuseFlags(values, CLIENT_FLAGS, "needs --server");
     return openDirectory(values, access);
   }
-  refuse(values, { ...DIRECTORY_FLAGS, ...ENGINE_FLAGS }, "cannot be used with --server");
+  refuseFlags(values, { ...DIRECTORY_FLAGS, ...ENGINE_FLAGS }, "cannot be used with --server");
   return openServer(values.server, values);
 }
 
-function refuse(values: Record<string, unknown>, flags: Flags, reason: string): void {
-  const given = Object.keys(flags).find((name) => (values[name] ?? false) !== false);
-  if (given) throw new UsageError(`--${given} ${reason}.`);
+/** Opens the target to write to it, unless that would create a store. */
+export async function openIfThere(values: TargetValues): Promise<Store | RemoteStore | undefined> {
+  if (values.server === undefined) {
+    refuseFlags(values, CLIENT_FLAGS, "needs --server");
+    requirePermissions({ write: [directoryOf(values)] });
+    if (!await exists(join(directoryOf(values), MANIFEST_NAME))) return undefined;
+  }
+  return await openTarget(values, "update");
+}
+
+/** For the commands whose one operand is the store: it stands for `--dir`. */
+export function withDirectory<Given extends { dir: string | undefined }>(
+  values: Given,
+  operand?: string,
+): Given {
+  if (operand === undefined) return values;
+  if (values.dir !== undefined) {
+    throw new UsageError("The directory is given twice. Leave out --dir.");
+  }
+  return { ...values, dir: operand };
 }
 
 async function openDirectory(values: TargetValues, access: Access): Promise<Store> {
@@ -69,16 +91,21 @@ async function openDirectory(values: TargetValues, access: Access): Promise<Stor
   return await open(directory, { ...engineOptions(values), follow: access === "read" });
 }
 
-async function openServer(address: string, values: TargetValues): Promise<RemoteStore> {
-  if (!/^([\w.-]+|\[[\da-f:.]+\]):\d+$/i.test(address) || !URL.canParse(`grpc://${address}`)) {
+async function openServer(list: string, values: TargetValues): Promise<RemoteStore> {
+  const addresses = list.split(",");
+  for (const address of addresses) {
+    if (/^([\w.-]+|\[[\da-f:.]+\]):\d+$/i.test(address) && URL.canParse(`grpc://${address}`)) {
+      continue;
+    }
     throw new UsageError(`--server must be HOST:PORT, such as 127.0.0.1:50051, not "${address}".`);
   }
-  requirePermissions({ read: credentialFiles(values), net: [address] });
+  requirePermissions({ read: credentialFiles(values), net: addresses });
   const { token, ...pem } = await readCredentials(values);
   const { connect } = await import("../rpc/client.ts");
   const options = { token, tls: pem.ca || pem.cert ? pem : values.tls };
-  return await connect(address, options).catch((error) => {
-    throw withFlagHint(error, address, options);
+  const consistency = values.local ? "local" : undefined;
+  return await connect(addresses, { ...options, consistency }).catch((error) => {
+    throw withFlagHint(error, list, options);
   });
 }
 
@@ -88,6 +115,16 @@ function withFlagHint(cause: Error, address: string, { token, tls }: ConnectOpti
   if (token === undefined && cause.message.includes("(UNAUTHENTICATED)")) {
     return failure(
       `The server at ${address} needs a token. Give --token-file, or set AMETHYST_TOKEN.`,
+    );
+  }
+  if (
+    tls &&
+    /InvalidContentType|corrupt message|wrong version number|before secure TLS|handshake eof/i.test(
+      cause.message,
+    )
+  ) {
+    return failure(
+      `The server at ${address} does not answer in TLS. Leave out the --tls flags, or start it with --tls-cert.`,
     );
   }
   // A TLS server accepts a plain connection, and then drops it.

@@ -4,6 +4,7 @@ import { checkPath } from "./arguments/checks.ts";
 import { InlineRunner, type JobRunner } from "./workers/runner.ts";
 import { unreadableSource } from "./workers/thread.ts";
 import { WorkerRunner } from "./workers/worker_runner.ts";
+import { EMPTY } from "./encoding/bytes.ts";
 import { ioError } from "./errors.ts";
 import { type Clock, systemClock } from "./io/clock.ts";
 import { denoFileSystem } from "./io/deno_file_system.ts";
@@ -12,6 +13,7 @@ import { resolveOptions } from "./arguments/options.ts";
 import { Pacer } from "./pacer.ts";
 import { follow } from "./recovery/follower.ts";
 import { recover } from "./recovery/recover.ts";
+import { Replication, storedPosition } from "./replication.ts";
 import { OpenStore } from "./store.ts";
 import type { Options, Store } from "./types.ts";
 
@@ -22,6 +24,8 @@ export interface Environment {
   readonly runner: JobRunner;
   /** How much of the time that a job runs for is taken from a busy caller. */
   readonly callerShare?: number;
+  /** Given if the store follows a stream. */
+  readonly replication?: Replication;
 }
 
 /** Beside the caller, a job only shares its caches and the disk. On its core, the two take turns. */
@@ -46,12 +50,20 @@ const CALLER_SHARES = { spareCore: 1 / 4, oneCore: 1 / 2, sameThread: 1 };
  * ```
  */
 export function open(directory: string, options?: Options): Promise<Store> {
+  return openIn(systemEnvironment(), directory, options);
+}
+
+export function systemEnvironment(): Environment {
   const [fileSystem, clock] = [denoFileSystem, systemClock];
   const obstacle = unreadableSource();
   const runner = obstacle ? new InlineRunner(fileSystem, clock, obstacle) : new WorkerRunner();
   const workers = navigator.hardwareConcurrency > 1 ? "spareCore" : "oneCore";
-  const callerShare = CALLER_SHARES[obstacle ? "sameThread" : workers];
-  return openIn({ fileSystem, clock, runner, callerShare }, directory, options);
+  return {
+    fileSystem,
+    clock,
+    runner,
+    callerShare: CALLER_SHARES[obstacle ? "sameThread" : workers],
+  };
 }
 
 export function openIn(
@@ -67,9 +79,25 @@ export function openIn(
     try {
       const parts = [resolve(directory), settings, fileSystem, clock] as const;
       const recovered = settings.follow ? await follow(...parts) : recover(...parts);
-      return new OpenStore(recovered, runner, new Prices(callerShare));
+      const replication = environment.replication ?? new Replication();
+      replication.position = storedPosition(recovered.state);
+      const store = new OpenStore(recovered, runner, new Prices(callerShare), replication);
+      if (recovered.log && !environment.replication) await leaveStream(store, replication);
+      return store;
     } catch (error) {
       throw ioError(`open "${directory}"`, error);
     }
   });
+}
+
+/** A writer of its own makes a store differ from the stream that it followed, so it cannot go back. */
+async function leaveStream(store: Store, replication: Replication): Promise<void> {
+  if (replication.position.length === 0) return;
+  replication.nextPosition = EMPTY;
+  try {
+    await store.batch([], { sync: true });
+  } catch (error) {
+    await store.close().catch(() => {});
+    throw error;
+  }
 }

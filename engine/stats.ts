@@ -31,6 +31,7 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
       ...rest,
       ...bounds(range),
     })),
+    estimatedKeys: estimateKeys(state),
     segments: layout.zones.flatMap(segmentStats),
     totals: { ...totals },
     disk: {
@@ -48,6 +49,21 @@ export function collectStats(state: StoreState, scheduler: Scheduler | undefined
     ...(error && { error: error.message }),
     ...(withoutWorkers && { withoutWorkers }),
   };
+}
+
+/** Each zone's values, in the share of its bytes that are live. */
+function estimateKeys({ tracker, memtables, clock }: StoreState): number {
+  const nowMs = clock.nowMs();
+  let keys = 0;
+  for (const zone of tracker.layout.zones) {
+    const values = zone.segments.reduce(
+      (sum, { entries, tombstones }) => sum + entries - tombstones,
+      0,
+    );
+    keys += values * ratio(liveBytes({ zones: [zone] }, nowMs), zone.bytes);
+  }
+  for (const { memtable } of memtables.views) keys += memtable.keys.count - memtable.tombstoneCount;
+  return Math.max(0, Math.round(keys));
 }
 
 function ratio(dividend: number, divisor: number): number {

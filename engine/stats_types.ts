@@ -8,7 +8,7 @@ export type SegmentState = Strategy | "need-leveled" | "need-tiered";
 
 /** One segment, as `stats()` reports it. */
 export interface SegmentStats {
-  /** Unique within the store. */
+  /** Unique among the current segments. One that is cut in two gets two new ones. */
   id: number;
   /** The name of the file that holds it. */
   file: string;
@@ -18,13 +18,13 @@ export interface SegmentStats {
   state: SegmentState;
   /** No key in it sorts before this. */
   minKey: Uint8Array;
-  /** No key in it sorts after this. */
+  /** No key in it sorts after this. Eight `0xff` bytes stand for no bound. */
   maxKey: Uint8Array;
   /** Its share of its file. */
   bytes: number;
-  /** Scans of its key range, and gets that no memtable answered, within the sliding window. */
+  /** Scans of its zone, and gets there that no memtable answered, lately. Its segments all have the same. */
   reads: number;
-  /** Bytes written over its key range, within the sliding window. */
+  /** Bytes written to its zone lately, as estimated. */
   writes: number;
   /** How many other segments share its key range. */
   overlaps: number;
@@ -50,7 +50,7 @@ export interface Totals {
   gets: number;
   /** Scans started. */
   scans: number;
-  /** Segments whose range covered the key, summed over gets. */
+  /** Segments whose range covered the key, summed over gets, whichever answered. */
   segmentsCovering: number;
   /** Blocks that gets looked into. */
   probes: number;
@@ -74,9 +74,23 @@ export interface Totals {
   stallMs: number;
 }
 
+/** How a node stands in its cluster. */
+export interface ClusterStats {
+  /** The cluster's name. */
+  name: string;
+  /** The last message of the stream that the node has applied. */
+  appliedSequence: number;
+  /** The messages that it knows of and has yet to apply. */
+  lagMessages: number;
+  /** It has every write that was acknowledged this long ago. */
+  lagMs: number;
+  /** Whether that is recent, which is what its health check reports. */
+  isCaughtUp: boolean;
+}
+
 /** What `stats()` returns. Ratios cover the time since `open`, and are 0 until they have data. */
 export interface Stats {
-  /** Segment bytes written by flushes and merges / key and value bytes put. */
+  /** Segment bytes written by flushes and merges / key and value bytes put. The log is not counted. */
   writeAmplification: number;
   /** Segments whose range covers the key, per get. */
   readAmplification: number;
@@ -84,10 +98,12 @@ export interface Stats {
   probesPerGet: number;
   /** Bytes of segment files / an estimate of the live bytes in them. */
   spaceAmplification: number;
-  /** How many times the segments over a key range have switched to each strategy. */
+  /** How many times a zone, or key range, has switched to each strategy. */
   switches: { toLeveled: number; toTiered: number };
   /** The last 64 switches, oldest first. */
   recentSwitches: SwitchRecord[];
+  /** About how many keys there are. One that was written again lately may count twice. */
+  estimatedKeys: number;
   /** Every segment, in key order, and newest first over the same keys. */
   segments: SegmentStats[];
   /** The counts behind the ratios. */
@@ -105,4 +121,6 @@ export interface Stats {
   error?: string;
   /** Present while flushes and merges run on the calling thread: why no Worker can run them. */
   withoutWorkers?: string;
+  /** Present if the server is a node of a cluster. */
+  cluster?: ClusterStats;
 }

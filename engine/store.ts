@@ -12,6 +12,7 @@ import { approximateSize } from "./read/approximate_size.ts";
 import { ReadPath } from "./read/read_path.ts";
 import { SnapshotReader, ViewReader } from "./read/reader.ts";
 import type { Recovered } from "./recovery/recover.ts";
+import type { Replication } from "./replication.ts";
 import { collectStats } from "./stats.ts";
 import type {
   BatchOptions,
@@ -44,7 +45,12 @@ export class OpenStore extends ViewReader implements Store {
   #closing: Promise<void> | undefined;
   #hasStopped = false;
 
-  constructor({ state, lock, log, follower }: Recovered, runner: JobRunner, prices: Prices) {
+  constructor(
+    { state, lock, log, follower }: Recovered,
+    runner: JobRunner,
+    prices: Prices,
+    replication: Replication,
+  ) {
     const scheduler = log && new Scheduler(state, log, runner, prices);
     const pacer = new Pacer(state.clock, (operations, monotonicMs) => {
       // A merge that landed during a transaction could drop a key that has expired since it began.
@@ -60,7 +66,7 @@ export class OpenStore extends ViewReader implements Store {
     this.#follower = follower;
     this.#runner = runner;
     this.#reads = reads;
-    this.#writes = log && new WritePath(state, log, scheduler!, reads);
+    this.#writes = log && new WritePath(state, log, scheduler!, reads, replication);
     this.#stopTimer = state.clock.every(TICK_MS, () => {
       pacer.beat();
       follower?.releaseUnused();

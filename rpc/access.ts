@@ -1,6 +1,6 @@
 /** Who may reach a server: the rules that gRPC and the status page share. */
 
-import { createHash, timingSafeEqual } from "node:crypto";
+import { createHash, createPrivateKey, timingSafeEqual, X509Certificate } from "node:crypto";
 import { BlockList, isIP } from "node:net";
 import { invalidArgument } from "../engine/errors.ts";
 
@@ -52,6 +52,22 @@ export function checkAccess({ host = DEFAULT_HOST, tls, token, insecure }: Acces
     `Cannot listen on "${host}": anyone who can reach it could read and erase the store. ` +
       "Give a token (--token-file) or require client certificates (--tls-ca), or pass --insecure.",
   );
+}
+
+/** Otherwise every handshake would fail without a word. */
+export function checkTls({ cert, key, ca }: ServerTls): void {
+  const parse = <Parsed>(what: string, read: () => Parsed): Parsed => {
+    try {
+      return read();
+    } catch {
+      throw invalidArgument(`Cannot use the TLS ${what}: it is not an unencrypted PEM ${what}.`);
+    }
+  };
+  const certificate = parse("certificate", () => new X509Certificate(cert));
+  if (!certificate.checkPrivateKey(parse("key", () => createPrivateKey(key)))) {
+    throw invalidArgument("Cannot use the TLS key: it does not belong to the certificate.");
+  }
+  if (ca !== undefined) parse("CA certificate", () => new X509Certificate(ca));
 }
 
 /** Throws unless the token can travel in a header. The message never repeats it. */

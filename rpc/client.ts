@@ -7,7 +7,7 @@
 import { systemClock } from "../engine/io/clock.ts";
 import { Pacer } from "../engine/pacer.ts";
 import { Connection } from "./client/connection.ts";
-import { checkAddress, readSettings } from "./client/options.ts";
+import { readAddresses, readSettings } from "./client/options.ts";
 import { ConnectedStore } from "./client/remote_store.ts";
 import type { ConnectOptions, RemoteStore } from "./client/types.ts";
 
@@ -17,7 +17,8 @@ export type { CallOptions, ClientTls, ConnectOptions, RemoteStore } from "./clie
 
 /**
  * Connects to the server at `host:port`. Rejects with `IO` if it cannot be reached or refuses the
- * credentials. From then on the client reconnects by itself.
+ * credentials. From then on the client reconnects by itself. Given the nodes of a cluster, it uses
+ * one at a time, and moves to the next when that fails.
  *
  * @example
  * ```ts ignore
@@ -27,13 +28,16 @@ export type { CallOptions, ClientTls, ConnectOptions, RemoteStore } from "./clie
  * await db.put("colour", "violet");
  * ```
  */
-export function connect(address: string, options: ConnectOptions = {}): Promise<RemoteStore> {
+export function connect(
+  address: string | readonly string[],
+  options: ConnectOptions = {},
+): Promise<RemoteStore> {
   // A loop of refused calls to `connect` has a new pacer each time, so each starts in debt.
   const pacer = new Pacer(systemClock, () => {}, true);
   return pacer.call(async () => {
-    checkAddress(address);
+    const addresses = readAddresses(address);
     const settings = readSettings(options);
-    const connection = new Connection(address, settings);
+    const connection = new Connection(addresses, settings);
     await connection.open(settings.signal);
     return new ConnectedStore(connection, pacer);
   });

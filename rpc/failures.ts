@@ -49,6 +49,15 @@ export function isStoreFailure(error: unknown): boolean {
   return trailerOf(error, CODE_TRAILER) !== undefined;
 }
 
+/** From a node that has no quorum, or has not caught up. Another may do better. */
+export function outOfService(message: string): Refusal {
+  return new Refusal(grpc.status.UNAVAILABLE, "IO", message);
+}
+
+export function isOutOfService({ code, metadata }: grpc.StatusObject): boolean {
+  return code === grpc.status.UNAVAILABLE && metadata.get(CODE_TRAILER)[0] === "IO";
+}
+
 /** The error may be anything, since it may be the reason of a caller's signal. */
 function trailerOf(error: unknown, name: string): grpc.MetadataValue | undefined {
   const { metadata } = Object(error instanceof AmethystError && error.cause);

@@ -90,6 +90,9 @@ interface Calls {
 export type Method = keyof Calls;
 export type StreamMethod = "Scan" | "Watch";
 export type UnaryMethod = Exclude<Method, StreamMethod>;
+/** A cluster stores a write under its place in this list, so it may only grow. */
+export const WRITE_METHODS = ["Put", "Delete", "DeleteRange", "Batch", "Increment"] as const;
+export type WriteMethod = typeof WRITE_METHODS[number];
 export type Request<Name extends Method> = Calls[Name][0];
 export type Reply<Name extends Method> = Calls[Name][1];
 

@@ -19,7 +19,9 @@ export function statsToMessage(stats: Stats): StatsMessage {
   };
 }
 
-export function statsFromMessage({ error, withoutWorkers, ...message }: StatsMessage): Stats {
+export function statsFromMessage(
+  { error, withoutWorkers, cluster, ...message }: StatsMessage,
+): Stats {
   return {
     ...message,
     recentSwitches: message.recentSwitches.map((record) => ({
@@ -31,6 +33,7 @@ export function statsFromMessage({ error, withoutWorkers, ...message }: StatsMes
       strategy: STATES[segment.strategy - 1] as Strategy,
       state: STATES[segment.state - 1],
     })),
+    ...(cluster ? { cluster } : {}),
     ...(error ? { error } : {}),
     ...(withoutWorkers ? { withoutWorkers } : {}),
   };

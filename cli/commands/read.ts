@@ -1,9 +1,9 @@
 import type { Entry } from "../../engine/types.ts";
 import { type Command, defineCommand } from "../command.ts";
 import { EXIT, Failure } from "../failure.ts";
-import { write, writeLines } from "../output.ts";
-import { readableText } from "../printable.ts";
-import { formatRecord } from "../records.ts";
+import { report, write, writeLines } from "../output.ts";
+import { formatRecord, readableText } from "../printable.ts";
+import { withProgress } from "../progress.ts";
 import { KEY_FLAGS, parseBytes, parseRange, RANGE_FLAGS, spell, VALUE_FLAGS } from "../spelling.ts";
 import { openTarget, TARGET_FLAGS } from "../target.ts";
 
@@ -16,8 +16,10 @@ export const get: Command = defineCommand({
   async action(values, [keyText]): Promise<void> {
     const key = parseBytes(keyText, values["key-encoding"]);
     await using store = await openTarget(values, "read");
-    // A server of the first release has no GetEntry.
-    const entry = values.json ? await store.getEntry(key) : { value: await store.get(key) };
+    // Not `getEntry`, which a server of the first release lacks.
+    const entry = values.json
+      ? await store.scan({ prefix: key, limit: 1 }).find((first) => first.key.length === key.length)
+      : { value: await store.get(key) };
     if (!entry?.value) throw new Failure(EXIT.notFound, `No value for the key "${keyText}".`);
     const [value, spelling] = [entry.value, values["value-encoding"]];
     if (values.json) return await write(formatRecord(entry) + "\n");
@@ -52,6 +54,19 @@ export const scan: Command = defineCommand({
     };
     await using store = await openTarget(values, "read");
     await writeLines(store.scan(options), format);
+  },
+});
+
+export const count: Command = defineCommand({
+  name: "count",
+  summary: "Print the exact number of keys in a range, or in all",
+  details: `It walks them. "stats" has an estimate at once.`,
+  flags: { ...RANGE_FLAGS, ...TARGET_FLAGS },
+  async action(values): Promise<void> {
+    const range = parseRange(values);
+    await using store = await openTarget(values, "read");
+    const count = await withProgress("Counting", store.count(range));
+    await report(values.json, { count }, String(count));
   },
 });
 

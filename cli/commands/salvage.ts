@@ -6,15 +6,16 @@ import { counted, formatBytes, report } from "../output.ts";
 import { requirePermissions } from "../permissions.ts";
 import { escapeBytes, oneLine } from "../printable.ts";
 import { withProgress } from "../progress.ts";
-import { DIRECTORY_FLAGS, directoryOf } from "../target.ts";
+import { DIRECTORY_FLAGS, directoryOf, withDirectory } from "../target.ts";
 
 export const verify: Command = defineCommand({
   name: "verify",
+  operands: ["[DIR]"],
   summary: "Check every checksum and invariant of a stopped store",
   details: "It changes nothing, and exits with 4 if it finds a problem.",
   flags: DIRECTORY_FLAGS,
-  async action(values): Promise<void> {
-    const directory = directoryOf(values);
+  async action(values, [operand]): Promise<void> {
+    const directory = directoryOf(withDirectory(values, operand));
     requirePermissions({ read: [directory] });
     const { verify } = await import("../../engine/salvage/verify.ts");
     const result = await withProgress("Verifying", verify(directory));
@@ -32,14 +33,15 @@ export const verify: Command = defineCommand({
 
 export const repair: Command = defineCommand({
   name: "repair",
+  operands: ["[DIR]"],
   summary: "Salvage what is readable of a damaged store into a new one",
   details: "It leaves the original untouched, and lists the keys that may be lost or stale.",
   flags: {
     ...DIRECTORY_FLAGS,
     to: { type: "string", placeholder: "DIR", help: "A new or empty directory for the result" },
   },
-  async action(values): Promise<void> {
-    const directory = directoryOf(values);
+  async action(values, [operand]): Promise<void> {
+    const directory = directoryOf(withDirectory(values, operand));
     if (!values.to) throw new UsageError("--to is missing. Give a new directory for the result.");
     requirePermissions({ read: [directory], write: [values.to] });
     const { repair } = await import("../../engine/salvage/repair.ts");

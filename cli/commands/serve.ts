@@ -1,4 +1,11 @@
 import { type AccessOptions, checkAccess, DEFAULT_HOST, formatAddress } from "../../rpc/access.ts";
+import type { Backend } from "../../rpc/server/backend.ts";
+import {
+  CLUSTER_FLAGS,
+  clusterNeeds,
+  type ClusterSettings,
+  readCluster,
+} from "../cluster_flags.ts";
 import { type Command, defineCommand } from "../command.ts";
 import { credentialFiles, readCredentials } from "../credentials.ts";
 import { ENGINE_FLAGS, engineOptions } from "../engine_flags.ts";
@@ -31,6 +38,7 @@ const FLAGS = {
   "scan-idle-ms": { ...DELAY, min: 1, help: "End a scan left unread this long (default 60000)" },
   "drain-ms": { ...DELAY, help: "How long shutdown waits for calls (default 10000)" },
   ...ENGINE_FLAGS,
+  ...CLUSTER_FLAGS,
 } as const satisfies Flags;
 
 type ServeValues = Values<typeof FLAGS> & { json: boolean };
@@ -43,9 +51,12 @@ export const serve: Command = defineCommand({
     const directory = directoryOf(values);
     requireServerPermissions(values, directory);
     const access = await readAccess(values);
-    // Before the store opens, so that a refused start creates nothing.
     checkAccess(access);
-    await serveUntil(stopRequested(), directory, access, values);
+    const cluster = await readCluster(values);
+    if (cluster && values["read-only"]) {
+      throw new UsageError("--read-only cannot be used with --nats.");
+    }
+    await serveUntil(stopRequested(), directory, access, cluster, values);
     console.error("Stopped.");
   },
 });
@@ -56,10 +67,11 @@ function requireServerPermissions(values: ServeValues, directory: string): void 
   if (host === "" || !URL.canParse(`grpc://${formatAddress(host, port)}`) || /[/@?#]/.test(host)) {
     throw new UsageError(`--host must be a name or an IP address with no port, not "${host}".`);
   }
+  const { read, net } = clusterNeeds(values);
   requirePermissions({
-    read: [directory, ...credentialFiles(values)],
+    read: [directory, ...credentialFiles(values), ...read],
     write: [values["read-only"] ? undefined : directory, backupDirectory],
-    net: [port, httpPort ?? port].map((each) => formatAddress(host, each)),
+    net: [...[port, httpPort ?? port].map((each) => formatAddress(host, each)), ...net],
   });
 }
 
@@ -74,28 +86,31 @@ async function serveUntil(
   stop: Promise<void>,
   directory: string,
   access: AccessOptions,
+  cluster: ClusterSettings | undefined,
   values: ServeValues,
 ): Promise<void> {
   // Loaded only now, because loading needs permissions too.
-  const { open } = await import("../../mod.ts");
-  const { startServer } = await import("../../rpc/server/server.ts");
-  const { "no-sync": noSync, "read-only": readOnly, "http-port": httpPort } = values;
-  const opening = open(directory, { ...engineOptions(values), sync: !noSync, readOnly });
-  await using store = await withProgress(`Opening "${directory}"`, opening);
-  await using server = await startServer(store, {
+  const { checkCanListen, serveBackend } = await import("../../rpc/server/server.ts");
+  const { port, "http-port": httpPort } = values;
+  // Before the store opens, so that a start that fails creates nothing.
+  await checkCanListen(access, port, httpPort);
+  await using cleanup = new AsyncDisposableStack();
+  const opening = openBackend(directory, cluster, values, cleanup);
+  const backend = await withProgress(`Opening "${directory}"`, opening);
+  await using server = await serveBackend(backend, {
     ...access,
-    port: values.port,
+    port,
     backupDir: values["backup-dir"],
     maxScans: values["max-scans"],
     scanIdleMs: values["scan-idle-ms"],
     drainMs: values["drain-ms"],
   });
-  await using cleanup = new AsyncDisposableStack();
-  const lines = [`Serving "${directory}", listening on ${server.address}`];
+  const role = cluster ? ` as a node of "${cluster.cluster}"` : "";
+  const lines = [`Serving "${directory}"${role}, listening on ${server.address}`];
   let statusUrl: string | undefined;
   if (httpPort !== undefined) {
     const { startStatusServer } = await import("../../rpc/status/server.ts");
-    const status = await startStatusServer(store, { ...access, port: httpPort });
+    const status = await startStatusServer(backend, { ...access, port: httpPort });
     cleanup.defer(() => status.close());
     statusUrl = status.url;
     lines.push(`Status page at ${statusUrl}`);
@@ -105,5 +120,24 @@ async function serveUntil(
     { dir: directory, address: server.address, statusUrl },
     lines.join("\n"),
   );
-  await stop;
+  await Promise.race([stop, backend.failed ?? stop]);
+}
+
+async function openBackend(
+  directory: string,
+  cluster: ClusterSettings | undefined,
+  values: ServeValues,
+  cleanup: AsyncDisposableStack,
+): Promise<Backend> {
+  const engine = engineOptions(values);
+  if (cluster) {
+    const { ClusterNode } = await import("../../rpc/cluster/node.ts");
+    return cleanup.use(
+      await ClusterNode.start({ ...cluster, directory, engine, onNotice: console.error }),
+    );
+  }
+  const { open } = await import("../../mod.ts");
+  const { singleStore } = await import("../../rpc/server/backend.ts");
+  const options = { ...engine, sync: !values["no-sync"], readOnly: values["read-only"] };
+  return singleStore(cleanup.use(await open(directory, options)));
 }

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { MAX_VALUE_BYTES } from "../../engine/limits.ts";
 import type { Operation, Range } from "../../engine/types.ts";
+import { WHOLE_NUMBER } from "../../engine/write/counter.ts";
 import { type Command, defineCommand } from "../command.ts";
 import { UsageError } from "../flags.ts";
 import { formatBytes, report } from "../output.ts";
@@ -46,7 +47,7 @@ export const increment: Command = defineCommand({
   flags: { ...KEY_FLAGS, ...TARGET_FLAGS },
   async action(values, [keyText, byText = "1"]): Promise<void> {
     const key = parseBytes(keyText, values["key-encoding"]);
-    if (!/^[+-]?\d+$/.test(byText) || !Number.isSafeInteger(Number(byText))) {
+    if (!WHOLE_NUMBER.test(byText) || !Number.isSafeInteger(Number(byText))) {
       throw new UsageError(
         `BY must be a whole number within ±${Number.MAX_SAFE_INTEGER}, not ${
           JSON.stringify(byText)
@@ -66,9 +67,13 @@ export const deleteCommand: Command = defineCommand({
   flags: { all: { type: "boolean", help: "Remove every key" }, ...RANGE_FLAGS, ...TARGET_FLAGS },
   async action(values, keyTexts): Promise<void> {
     const keys = keyTexts.map((text) => parseBytes(text, values["key-encoding"]));
-    const operations = deletions(keys, parseRange(values), values.all);
+    const range = parseRange(values);
+    const operations = deletions(keys, range, values.all);
     await using store = await openTarget(values, "update");
+    const hasMatch = keys.length > 0 ||
+      await store.scan({ ...range, limit: 1, keysOnly: true }).some(() => true);
     await store.batch(operations, { sync: true });
+    if (!hasMatch) console.error("No keys matched, so nothing was deleted.");
     await report(values.json, { ok: true });
   },
 });

@@ -4,6 +4,11 @@ import { setImmediate } from "node:timers";
 export interface Clock {
   /** Milliseconds since 1970, for expiry. It may jump. */
   nowMs(): number;
+  /**
+   * Merges drop only what had expired by this time, if it is given. A store that follows a stream may
+   * have to apply later writes again, and they must then find the same keys.
+   */
+  settledMs?(): number;
   /** Milliseconds since some start, for durations. */
   monotonicMs(): number;
   /** Resolves after the event loop has turned. */

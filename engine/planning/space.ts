@@ -27,7 +27,7 @@ export function restingCaps(layout: Layout, nowMs: number): SpaceCaps {
 }
 
 /** An estimate of the bytes that a compaction would keep. */
-export function liveBytes({ zones }: Layout, nowMs: number): number {
+export function liveBytes({ zones }: Pick<Layout, "zones">, nowMs: number): number {
   let live = 0;
   for (const { segments, bytes } of zones) {
     live += Math.max(0, bytes - overwrittenBytes(segments) - deadBytes(segments, nowMs));

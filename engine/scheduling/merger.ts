@@ -37,24 +37,24 @@ export class Merger {
     const { tracker, clock } = this.state;
     const [atMs, monotonicMs] = [clock.nowMs(), clock.monotonicMs()];
     const { controller } = this;
-    for (const to of ["tiered", "leveled"] as const) {
-      const switching = tracker.layout.zones.filter((zone) =>
-        controller.dueSwitch(zone, monotonicMs) === to &&
-        (to === "tiered" || zone.segments.length === 1)
-      );
-      for (const zone of switching) this.noteSwitch(zone, to, zone.traffic.reason!, atMs);
-      if (switching.length > 0) tracker.relabel(switching, to);
+    const inPlace: Record<Strategy, Zone[]> = { tiered: [], leveled: [] };
+    let wantsMerge = false;
+    for (const zone of tracker.layout.zones) {
+      const to = controller.dueSwitch(zone, monotonicMs);
+      if (to === "tiered" || (to && zone.segments.length === 1)) inPlace[to].push(zone);
+      else wantsMerge ||= this.slot.isFree && (to !== undefined || controller.dueMerge(zone) > 0);
     }
-    return this.slot.isFree &&
-      tracker.layout.zones.some((zone) =>
-        controller.dueSwitch(zone, monotonicMs) !== undefined || controller.dueMerge(zone) > 0
-      );
+    for (const to of ["tiered", "leveled"] as const) {
+      for (const zone of inPlace[to]) this.noteSwitch(zone, to, zone.traffic.reason!, atMs);
+    }
+    tracker.relabel(inPlace);
+    return wantsMerge;
   }
 
   startIfDue(): void {
     if (!this.slot.isFree) return;
     const { clock, tracker } = this.state;
-    const nowMs = clock.nowMs();
+    const nowMs = clock.settledMs?.() ?? clock.nowMs();
     const picks = this.director.plan(nowMs, clock.monotonicMs());
     if (picks.length === 0) return this.slot.reset();
     const parts = picks.map((pick): MergePart => ({

@@ -1,6 +1,8 @@
 import { describeKey } from "../arguments/checks.ts";
 import { invalidArgument } from "../errors.ts";
 
+export const WHOLE_NUMBER = /^[+-]?\d+$/;
+
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 /** A sign and 16 digits, with room for padding. */
 const MOST_COUNTER_BYTES = 64;
@@ -12,7 +14,7 @@ export function addToCounter(key: Uint8Array, value: Uint8Array | undefined, by:
     : decoder.decode(value.subarray(0, MOST_COUNTER_BYTES + 1));
   const refusal = (problem: string): Error =>
     invalidArgument(`Cannot add ${by} to the key ${describeKey(key)}: ${problem}.`);
-  if (text.length > MOST_COUNTER_BYTES || !/^[+-]?\d+$/.test(text)) {
+  if (text.length > MOST_COUNTER_BYTES || !WHOLE_NUMBER.test(text)) {
     throw refusal(`it holds ${describeKey(value!)}, which is not a whole number in decimal`);
   }
   const count = Number(text);

@@ -4,6 +4,7 @@ import { EMPTY } from "../encoding/bytes.ts";
 import {
   EXPIRING_VALUE,
   EXPIRY_BYTES,
+  POSITION,
   RANGE_TOMBSTONE,
   TOMBSTONE,
   VALUE,
@@ -44,6 +45,11 @@ export class Draft implements OperationSink {
 
   deleteRange(range: KeyRange): void {
     if (!isEmpty(range)) this.add(RANGE_TOMBSTONE, range.start, storedEnd(range.end), 0);
+  }
+
+  position(position: Uint8Array): void {
+    this.add(POSITION, EMPTY, position, 0);
+    this.payloadBytes -= position.length;
   }
 
   /** Gives up its memory. */

@@ -15,6 +15,7 @@ import { LastingError } from "../errors.ts";
 import { toError } from "../jobs/jobs.ts";
 import { checkOpen, type StoreState } from "../metadata/store_state.ts";
 import type { ReadPath } from "../read/read_path.ts";
+import type { Replication } from "../replication.ts";
 import { flush } from "../scheduling/maintenance.ts";
 import type { Scheduler } from "../scheduling/scheduler.ts";
 import type {
@@ -52,6 +53,7 @@ export class WritePath {
     private readonly log: LogWriter,
     readonly scheduler: Scheduler,
     private readonly reads: ReadPath,
+    private readonly replication: Replication,
   ) {
     this.throttle = new Throttle(state, scheduler);
   }
@@ -126,7 +128,7 @@ export class WritePath {
       reads.pacer.count(draft.entries, draft.length);
       if (expected !== undefined) checkExpectations(expected, reads);
       this.throttle.admit();
-      if (draft.length > 0) this.append(draft, sync);
+      this.append(draft, sync);
       verdict = this.watchers.tell(draft.bytes, draft.length);
     } catch (error) {
       this.report(error);
@@ -141,7 +143,9 @@ export class WritePath {
   }
 
   private append(draft: Draft, sync: boolean): void {
-    const { memtables: { active }, totals } = this.state;
+    const { state: { memtables: { active }, totals }, replication } = this;
+    if (replication.nextPosition !== undefined) draft.position(replication.nextPosition);
+    if (draft.length === 0) return;
     const { arena } = active;
     arena.reserve(RECORD_HEADER_BYTES + draft.length);
     const start = arena.length + RECORD_HEADER_BYTES;
@@ -151,6 +155,8 @@ export class WritePath {
     this.hasAppended = true;
     active.apply(start, end);
     totals.logicalBytes += draft.payloadBytes;
+    replication.position = replication.nextPosition ?? replication.position;
+    replication.nextPosition = undefined;
   }
 
   private report(error: unknown): never {

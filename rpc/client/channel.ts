@@ -6,8 +6,11 @@ import { isIP, type Socket } from "node:net";
 import { checkServerIdentity } from "node:tls";
 import { invalidArgument } from "../../engine/errors.ts";
 import { MIB } from "../../engine/limits.ts";
+import { checkTls } from "../access.ts";
+import { CONSISTENCY_HEADER } from "../consistency.ts";
 import { grpc } from "../grpc.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
+import type { Settings } from "./options.ts";
 import type { ClientTls } from "./types.ts";
 
 /** Where a server is, and how to get in. */
@@ -16,6 +19,8 @@ export interface Endpoint {
   readonly credentials: grpc.ChannelCredentials;
   readonly options: grpc.ChannelOptions;
   readonly metadata: grpc.Metadata;
+  /** The call that tries a new connection. A node answers the first with a quorum, and the second always. */
+  readonly probe: "GetMany" | "Stats";
 }
 
 /** What a reply may have in flight, so what it moves in a round trip. */
@@ -31,15 +36,22 @@ const CHANNEL_OPTIONS: grpc.ChannelOptions = {
   "grpc.enable_channelz": 0,
 };
 
-export function endpointOf(address: string, tls?: ClientTls, token?: string): Endpoint {
+export function endpointOf(address: string, { tls, token, isLocal }: Settings): Endpoint {
   const host = address.replace(/^\[?(.*?)\]?:\d+$/, "$1");
   const metadata = new grpc.Metadata();
   if (token !== undefined) metadata.set("authorization", `Bearer ${token}`);
+  if (isLocal) metadata.set(CONSISTENCY_HEADER, "local");
   // grpc-js always sends a TLS server name, which must not be an IP address. The certificate is
   // still checked against the real host.
   const name = tls && isIP(host) ? { "grpc.ssl_target_name_override": "ip.invalid" } : {};
   const options = { ...CHANNEL_OPTIONS, ...name };
-  return { address, credentials: credentials(host, tls), options, metadata };
+  return {
+    address,
+    credentials: credentials(host, tls),
+    options,
+    metadata,
+    probe: isLocal ? "Stats" : "GetMany",
+  };
 }
 
 /** A grpc-js client that is good for one connection. */
@@ -111,6 +123,7 @@ function emptyFinishedStreams(session: ClientHttp2Session): void {
 function credentials(host: string, tls: ClientTls | undefined): grpc.ChannelCredentials {
   if (!tls) return grpc.credentials.createInsecure();
   const { ca, key, cert } = tls;
+  if (cert !== undefined && key !== undefined) checkTls({ cert, key, ca });
   const pem = (text?: string): Buffer | null => text === undefined ? null : Buffer.from(text);
   try {
     return grpc.credentials.createSsl(pem(ca), pem(key), pem(cert), {

@@ -5,7 +5,13 @@ import { invalidArgument } from "../../engine/errors.ts";
 import { fromStatus } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
-import type { Method, Reply, Request, UnaryMethod } from "../messages.ts";
+import {
+  type Method,
+  type Reply,
+  type Request,
+  type UnaryMethod,
+  WRITE_METHODS,
+} from "../messages.ts";
 import { storeService } from "../schema.ts";
 import { endpointOf } from "./channel.ts";
 import { Deadline } from "./deadline.ts";
@@ -25,13 +31,7 @@ const READS: ReadonlySet<Method> = new Set([
   "ApproximateSize",
   "Stats",
 ]);
-export const WRITES: ReadonlySet<Method> = new Set([
-  "Put",
-  "Delete",
-  "DeleteRange",
-  "Batch",
-  "Increment",
-]);
+export const WRITES: ReadonlySet<Method> = new Set(WRITE_METHODS);
 /** These take as long as the store is large, so no timeout that suits other calls suits them. */
 const MAINTENANCE: ReadonlySet<Method> = new Set(["Flush", "Compact", "Settle", "Checkpoint"]);
 
@@ -51,12 +51,16 @@ export class Connection {
   readonly #silenceMs: number;
   readonly #dialer: Dialer;
 
-  constructor(address: string, { tls, token, reconnectMs, timeoutMs }: Settings) {
-    this.address = address;
+  constructor(addresses: string[], settings: Settings) {
+    const { reconnectMs, timeoutMs } = settings;
+    this.address = addresses.join(" or ");
     this.timeoutMs = timeoutMs;
     this.#reconnectMs = reconnectMs;
     this.#silenceMs = allowedSilenceMs(reconnectMs);
-    this.#dialer = new Dialer(endpointOf(address, tls, token), this.#silenceMs);
+    this.#dialer = new Dialer(
+      addresses.map((address) => endpointOf(address, settings)),
+      this.#silenceMs,
+    );
   }
 
   /** Makes the first connection, without waiting for a server to appear. */

@@ -1,5 +1,6 @@
-/** Gets a connection for whoever needs one. It dials only while somebody waits. */
+/** Gets a connection for whoever needs one. It dials only while somebody waits, and each endpoint in turn. */
 
+import { isOutOfService } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import type { Endpoint } from "./channel.ts";
 import { Lease } from "./lease.ts";
@@ -19,22 +20,25 @@ interface Patience {
 
 interface Waiter {
   readonly retriesUntilMs: number;
+  /** However impatient, it waits until each of these has failed. */
+  readonly untried: Set<Endpoint>;
   succeed(lease: Lease): void;
   fail(reason: unknown): void;
 }
 
 export class Dialer {
-  readonly #endpoint: Endpoint;
+  readonly #endpoints: readonly Endpoint[];
   readonly #silenceMs: number;
   readonly #attempts = new Set<Lease>();
   readonly #waiters = new Set<Waiter>();
   #lease: Lease | undefined;
   #nextAttempt: ReturnType<typeof setTimeout> | undefined;
+  #attemptCount = 0;
   #backoffMs = FIRST_BACKOFF_MS;
   #lastFailure: grpc.StatusObject | undefined;
 
-  constructor(endpoint: Endpoint, silenceMs: number) {
-    this.#endpoint = endpoint;
+  constructor(endpoints: readonly Endpoint[], silenceMs: number) {
+    this.#endpoints = endpoints;
     this.#silenceMs = silenceMs;
   }
 
@@ -55,6 +59,7 @@ export class Dialer {
     };
     const waiter: Waiter = {
       retriesUntilMs: performance.now() + retryMs,
+      untried: new Set(this.#endpoints),
       succeed: (lease) => (leave(), resolve(lease)),
       fail: (reason) => (leave(), reject(reason)),
     };
@@ -76,13 +81,14 @@ export class Dialer {
   }
 
   #attempt(): void {
-    const lease = new Lease(this.#endpoint, this.#silenceMs);
+    const endpoint = this.#endpoints[this.#attemptCount++ % this.#endpoints.length];
+    const lease = new Lease(endpoint, this.#silenceMs);
     this.#attempts.add(lease);
     // The second comes early enough for the least patient caller.
     this.#attemptAfter(this.#attempts.size === 1 ? REDIAL_MS / 2 : REDIAL_MS);
     lease.open().then(
       () => this.#attempts.delete(lease) && this.#succeed(lease),
-      (status) => this.#attempts.delete(lease) && this.#fail(lease, status),
+      (status) => this.#attempts.delete(lease) && this.#fail(lease, endpoint, status),
     );
   }
 
@@ -101,13 +107,18 @@ export class Dialer {
     for (const waiter of this.#waiters) waiter.succeed(lease);
   }
 
-  #fail(lease: Lease, status: grpc.StatusObject): void {
+  #fail(lease: Lease, endpoint: Endpoint, status: grpc.StatusObject): void {
     lease.retire();
-    this.#lastFailure = status;
+    // A node that says why it cannot serve tells more than one that is down.
+    if (!this.#lastFailure || !isOutOfService(this.#lastFailure) || isOutOfService(status)) {
+      this.#lastFailure = status;
+    }
     const isFinal = status.code === grpc.status.UNAUTHENTICATED;
     const nowMs = performance.now();
     for (const waiter of this.#waiters) {
-      if (isFinal || nowMs >= waiter.retriesUntilMs) waiter.fail(status);
+      waiter.untried.delete(endpoint);
+      const hasGivenUp = nowMs >= waiter.retriesUntilMs && waiter.untried.size === 0;
+      if (isFinal || hasGivenUp) waiter.fail(isFinal ? status : this.#lastFailure);
     }
     if (this.#waiters.size === 0) this.#backoffMs = FIRST_BACKOFF_MS;
     // Uneven, so that the clients of a server that restarts do not all come back at once.

@@ -8,7 +8,7 @@
 
 import type { Buffer } from "node:buffer";
 import { setImmediate } from "node:timers";
-import { localStatus } from "../failures.ts";
+import { isOutOfService, localStatus } from "../failures.ts";
 import { grpc } from "../grpc.ts";
 import type { Method, Reply, StreamMethod, UnaryMethod } from "../messages.ts";
 import { PeerWatch } from "../peer_watch.ts";
@@ -26,6 +26,7 @@ const PINGS_IN_SILENCE = 5;
 export class Lease {
   readonly #channel: Channel;
   readonly #metadata: grpc.Metadata;
+  readonly #probe: Endpoint["probe"];
   readonly #silenceMs: number;
   readonly #feeds = new Set<Feed<unknown>>();
   #peer: PeerWatch | undefined;
@@ -42,6 +43,7 @@ export class Lease {
   constructor(endpoint: Endpoint, silenceMs: number) {
     this.#channel = new Channel(endpoint);
     this.#metadata = endpoint.metadata;
+    this.#probe = endpoint.probe;
     this.#silenceMs = silenceMs;
   }
 
@@ -54,7 +56,7 @@ export class Lease {
     const silenceMs = this.#silenceMs;
     const timer = setTimeout(() => this.#cutOff(silenceMs), silenceMs);
     try {
-      await this.call("GetMany", storeService.GetMany.requestSerialize({}));
+      await this.call(this.#probe, storeService[this.#probe].requestSerialize({}));
     } finally {
       clearTimeout(timer);
     }
@@ -86,6 +88,7 @@ export class Lease {
         (error, reply) => {
           if (signal?.aborted) return;
           signal?.removeEventListener("abort", abandon);
+          if (error && isOutOfService(error)) this.retire();
           if (error) reject(this.#silence ?? error);
           else resolve(reply as Reply<Name>);
           this.#end(message);
@@ -129,6 +132,7 @@ export class Lease {
       const isWhole = status.code === grpc.status.OK;
       if (isWhole) this.#unfinishedScans--;
       else if (this.bytesRead - this.#decodedBytes > MAX_UNREAD_BYTES) this.retire();
+      if (isOutOfService(status)) this.retire();
       this.#feeds.delete(feed);
       this.#end(message);
       onStatus(isWhole ? status : this.#silence ?? status);

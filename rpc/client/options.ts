@@ -3,6 +3,7 @@
 import { checkFields, describe } from "../../engine/arguments/checks.ts";
 import { invalidArgument } from "../../engine/errors.ts";
 import { checkToken } from "../access.ts";
+import { isLocal } from "../consistency.ts";
 import type { CallOptions, ClientTls, ConnectOptions } from "./types.ts";
 
 export const CALL_FIELDS: readonly string[] = ["timeoutMs", "signal"];
@@ -15,12 +16,22 @@ const MAX_DELAY_MS = 2 ** 31 - 1;
 export interface Settings {
   readonly token: string | undefined;
   readonly tls: ClientTls | undefined;
+  readonly isLocal: boolean;
   readonly reconnectMs: number;
   readonly timeoutMs: number;
   readonly signal: AbortSignal | undefined;
 }
 
-export function checkAddress(address: string): void {
+export function readAddresses(given: string | readonly string[]): string[] {
+  const addresses: string[] = Array.isArray(given) ? [...given] : [given];
+  if (addresses.length === 0) {
+    throw invalidArgument("Cannot connect: the list of addresses is empty.");
+  }
+  addresses.forEach(checkAddress);
+  return addresses;
+}
+
+function checkAddress(address: string): void {
   const parts = typeof address === "string" && /^(?:[\w.-]+|\[[\da-f:.]+\]):(\d+)$/i.exec(address);
   if (parts && Number(parts[1]) >= 1 && Number(parts[1]) <= 65535) return;
   throw invalidArgument(
@@ -29,8 +40,12 @@ export function checkAddress(address: string): void {
 }
 
 export function readSettings(options: ConnectOptions = {}): Settings {
-  checkFields(options, ["token", "tls", "reconnectMs", ...CALL_FIELDS], "the options");
-  const { token, tls, reconnectMs = DEFAULT_RECONNECT_MS } = options;
+  checkFields(
+    options,
+    ["token", "tls", "consistency", "reconnectMs", ...CALL_FIELDS],
+    "the options",
+  );
+  const { token, tls, consistency, reconnectMs = DEFAULT_RECONNECT_MS } = options;
   if (token !== undefined) checkToken(token);
   if (!(Number.isFinite(reconnectMs) && reconnectMs >= 0 && reconnectMs <= MAX_DELAY_MS)) {
     throw invalidArgument(
@@ -38,7 +53,14 @@ export function readSettings(options: ConnectOptions = {}): Settings {
     );
   }
   const { timeoutMs = Infinity, signal } = readCallFields(options);
-  return { token, tls: readTls(tls), reconnectMs, timeoutMs, signal };
+  return {
+    token,
+    tls: readTls(tls),
+    isLocal: isLocal(consistency),
+    reconnectMs,
+    timeoutMs,
+    signal,
+  };
 }
 
 /** For options whose names have been checked, because they hold other fields too. */

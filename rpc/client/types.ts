@@ -19,6 +19,11 @@ export interface ConnectOptions {
   /** Use TLS: `true` trusts the public authorities. Default: plain text. */
   tls?: boolean | ClientTls;
   /**
+   * In a cluster, `"local"` reads are faster and go on without a quorum, but may be stale. Default
+   * `"linearizable"`: a read sees every write that was acknowledged before it.
+   */
+  consistency?: "linearizable" | "local";
+  /**
    * How long a call waits for a lost connection to come back. Default 10,000. A server that is
    * silent for as long, but at least 3 s and at most 60 s, counts as lost.
    */

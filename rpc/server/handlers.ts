@@ -10,56 +10,69 @@ import { grpc } from "../grpc.ts";
 import { MAX_GET_MANY_BYTES } from "../limits.ts";
 import type * as wire from "../messages.ts";
 import type { Slots } from "./slots.ts";
-import { statsToMessage } from "../stats_message.ts";
 
 /** Of a GetMany. On a slow disk their reads overlap, and each value may have 64 MiB. */
 const MOST_KEYS_AT_ONCE = 8;
 
-export type Handlers = {
-  [Name in wire.UnaryMethod]: (
-    request: wire.Request<Name>,
-  ) => wire.Reply<Name> | Promise<wire.Reply<Name>>;
+type Handlers<Names extends wire.UnaryMethod> = {
+  [Name in Names]: (store: Store, request: wire.Request<Name>) => Promise<wire.Reply<Name>>;
 };
 
-export function unaryHandlers(store: Store, slots: Slots, backupDir?: string): Handlers {
-  return {
-    Get: async ({ key }) => toResult(await store.get(key)),
-    GetMany: async ({ keys }) => ({ results: await readMany(store, keys) }),
-    GetEntry: async ({ key }) => ({ entry: await store.getEntry(key) }),
-    Has: async ({ key }) => ({ found: await store.has(key) }),
-    Put: (request) =>
-      store.put(request.key, request.value, {
-        ttlMs: request.ttlMs || undefined,
-        expiresAtMs: request.expiresAtMs || undefined,
-        sync: request.sync || undefined,
-      }),
-    Delete: ({ key, sync }) => store.delete(key, { sync: sync || undefined }),
-    DeleteRange: (request) =>
-      store.deleteRange(toDeleteRange(request), { sync: request.sync || undefined }),
-    Batch: ({ operations, expect, sync }) =>
-      store.batch(operations.map(toOperation), {
-        expect: expect.map(({ key, value }) => ({ key, value })),
-        sync: sync || undefined,
-      }).catch((error: AmethystError) => {
-        if (error.key === undefined) throw error;
-        throw new Conflict(
-          error.message,
-          expect.findIndex(({ key }) => compareKeys(key, error.key!) === 0),
-        );
-      }),
-    Increment: async ({ key, by, sync }) => ({
-      value: await store.increment(key, by, { sync: sync || undefined }),
+const WRITE_HANDLERS: Handlers<wire.WriteMethod> = {
+  Put: (store, request) =>
+    store.put(request.key, request.value, {
+      ttlMs: request.ttlMs || undefined,
+      expiresAtMs: request.expiresAtMs || undefined,
+      sync: request.sync || undefined,
     }),
-    Count: async (request) => {
+  Delete: (store, { key, sync }) => store.delete(key, { sync: sync || undefined }),
+  DeleteRange: (store, request) =>
+    store.deleteRange(toDeleteRange(request), { sync: request.sync || undefined }),
+  Batch: (store, { operations, expect, sync }) =>
+    store.batch(operations.map(toOperation), {
+      expect: expect.map(({ key, value }) => ({ key, value })),
+      sync: sync || undefined,
+    }).catch((error: AmethystError) => {
+      if (error.key === undefined) throw error;
+      throw new Conflict(
+        error.message,
+        expect.findIndex(({ key }) => compareKeys(key, error.key!) === 0),
+      );
+    }),
+  Increment: async (store, { key, by, sync }) => ({
+    value: await store.increment(key, by, { sync: sync || undefined }),
+  }),
+};
+
+export function applyWrite<Name extends wire.WriteMethod>(
+  store: Store,
+  name: Name,
+  request: wire.Request<Name>,
+): Promise<wire.Reply<Name>> {
+  return WRITE_HANDLERS[name](store, request);
+}
+
+/** Reads and maintenance. */
+export function storeHandlers(
+  slots: Slots,
+  backupDir?: string,
+): Handlers<Exclude<wire.UnaryMethod, wire.WriteMethod | "Stats">> {
+  return {
+    Get: async (store, { key }) => toResult(await store.get(key)),
+    GetMany: async (store, { keys }) => ({ results: await readMany(store, keys) }),
+    GetEntry: async (store, { key }) => ({ entry: await store.getEntry(key) }),
+    Has: async (store, { key }) => ({ found: await store.has(key) }),
+    Count: async (store, request) => {
       using _slot = slots.take();
       return { count: await store.count(toRange(request)) };
     },
-    ApproximateSize: async (request) => ({ bytes: await store.approximateSize(toRange(request)) }),
-    Flush: () => store.flush(),
-    Compact: (request) => store.compact(toRange(request)),
-    Settle: () => store.settle(),
-    Checkpoint: ({ name }) => store.checkpoint(checkpointPath(backupDir, name)),
-    Stats: () => statsToMessage(store.stats()),
+    ApproximateSize: async (store, request) => ({
+      bytes: await store.approximateSize(toRange(request)),
+    }),
+    Flush: (store) => store.flush(),
+    Compact: (store, request) => store.compact(toRange(request)),
+    Settle: (store) => store.settle(),
+    Checkpoint: (store, { name }) => store.checkpoint(checkpointPath(backupDir, name)),
   };
 }
 

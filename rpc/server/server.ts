@@ -1,12 +1,19 @@
 /** The gRPC server: binds, secures and drains. */
 
 import { Buffer } from "node:buffer";
-import { createPrivateKey, X509Certificate } from "node:crypto";
-import { AmethystError, invalidArgument } from "../../engine/errors.ts";
+import { AmethystError } from "../../engine/errors.ts";
 import type { Store } from "../../engine/types.ts";
-import { checkAccess, DEFAULT_HOST, formatAddress, type ServerTls } from "../access.ts";
+import {
+  type AccessOptions,
+  checkAccess,
+  checkTls,
+  DEFAULT_HOST,
+  formatAddress,
+  type ServerTls,
+} from "../access.ts";
 import { grpc } from "../grpc.ts";
 import * as limits from "../limits.ts";
+import { type Backend, singleStore } from "./backend.ts";
 import { addHealth } from "./health.ts";
 import { addReflection } from "./reflection.ts";
 import { manageSessions } from "./sessions.ts";
@@ -23,8 +30,12 @@ const DEFAULT_DRAIN_MS = 10_000;
  * Serves a store. Writes are as durable as the store's `sync` option makes them, and closing the
  * store, after the server, is left to the caller.
  */
-export async function startServer(
-  store: Store,
+export function startServer(store: Store, options?: ServerOptions): Promise<RunningServer> {
+  return serveBackend(singleStore(store), options);
+}
+
+export async function serveBackend(
+  backend: Backend,
   options: ServerOptions = {},
 ): Promise<RunningServer> {
   checkAccess(options);
@@ -39,10 +50,14 @@ export async function startServer(
   });
   manageSessions(server);
   const stopping = new AbortController();
-  addStoreService(server, store, options, stopping.signal);
+  addStoreService(server, backend, options, stopping.signal);
   addReflection(server);
-  const announceShutdown = addHealth(server);
-  const port = await bind(server, formatAddress(host, options.port ?? DEFAULT_PORT), credentials);
+  const announceShutdown = addHealth(server, backend);
+  const port = await bind(server, formatAddress(host, options.port ?? DEFAULT_PORT), credentials)
+    .catch((error) => {
+      announceShutdown();
+      throw error;
+    });
 
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
@@ -55,6 +70,19 @@ export async function startServer(
   return { address: formatAddress(host, port), port, close, [Symbol.asyncDispose]: close };
 }
 
+/** Throws what a start would, for its TLS files or for any of the ports. */
+export async function checkCanListen(
+  { host = DEFAULT_HOST, tls }: AccessOptions,
+  ...ports: (number | undefined)[]
+): Promise<void> {
+  const credentials = serverCredentials(tls);
+  for (const port of ports.filter((port) => port !== undefined)) {
+    const server = new grpc.Server();
+    await bind(server, formatAddress(host, port), credentials);
+    await drain(server, 0);
+  }
+}
+
 function serverCredentials(tls: ServerTls | undefined): grpc.ServerCredentials {
   if (!tls) return grpc.ServerCredentials.createInsecure();
   checkTls(tls);
@@ -62,22 +90,6 @@ function serverCredentials(tls: ServerTls | undefined): grpc.ServerCredentials {
   // Never null: Deno would then send every public root as part of the chain, which clients refuse.
   const authority = Buffer.from(tls.ca ?? "");
   return grpc.ServerCredentials.createSsl(authority, [pair], tls.ca !== undefined);
-}
-
-/** Otherwise the server would start, and fail every handshake without a word. */
-function checkTls({ cert, key, ca }: ServerTls): void {
-  const parse = <Parsed>(what: string, read: () => Parsed): Parsed => {
-    try {
-      return read();
-    } catch {
-      throw invalidArgument(`Cannot use the TLS ${what}: it is not an unencrypted PEM ${what}.`);
-    }
-  };
-  const certificate = parse("certificate", () => new X509Certificate(cert));
-  if (!certificate.checkPrivateKey(parse("key", () => createPrivateKey(key)))) {
-    throw invalidArgument("Cannot use the TLS key: it does not belong to the certificate.");
-  }
-  if (ca !== undefined) parse("CA certificate", () => new X509Certificate(ca));
 }
 
 function bind(

@@ -1,11 +1,14 @@
 /** Joins the handlers to grpc-js: decodes requests, and turns whatever is thrown into a status. */
 
 import type { Store } from "../../engine/types.ts";
+import { CONSISTENCY_HEADER, isLocal } from "../consistency.ts";
 import { toStatus } from "../failures.ts";
 import type { grpc } from "../grpc.ts";
-import { unaryHandlers } from "./handlers.ts";
+import type { Backend } from "./backend.ts";
+import { storeHandlers } from "./handlers.ts";
 import { decode } from "./decode.ts";
-import type { Method, Request, StreamMethod, UnaryMethod } from "../messages.ts";
+import { type Method, type Request, type StreamMethod, WRITE_METHODS } from "../messages.ts";
+import { statsToMessage } from "../stats_message.ts";
 import { Slots } from "./slots.ts";
 import type { StreamCall } from "./stream_sender.ts";
 import { streamScan } from "./scan_stream.ts";
@@ -19,7 +22,7 @@ const DEFAULT_SCAN_IDLE_MS = 60_000;
 /** Watches end when `stopping` is aborted, since they would never drain. */
 export function addStoreService(
   server: grpc.Server,
-  store: Store,
+  backend: Backend,
   options: ServerOptions,
   stopping: AbortSignal,
 ): void {
@@ -30,32 +33,63 @@ export function addStoreService(
     const method = { ...storeService[name], requestDeserialize: (bytes: Uint8Array) => bytes };
     server.addService({ [name]: method }, { [name]: handler });
   };
-  for (const [name, handle] of Object.entries(unaryHandlers(store, slots, options.backupDir))) {
-    add(name as UnaryMethod, unary(name as UnaryMethod, handle as (request: unknown) => unknown));
+  for (const name of WRITE_METHODS) add(name, unary((call) => backend.write(name, call.request)));
+  for (const [name, handle] of Object.entries(storeHandlers(slots, options.backupDir))) {
+    add(
+      name as Method,
+      unary(async (call) => {
+        const request = decode(name as Method, call.request);
+        return await handle(await backend.store(asksLocal(call)), request as never);
+      }),
+    );
   }
   add(
+    "Stats",
+    unary((call) => {
+      decode("Stats", call.request);
+      return statsToMessage(backend.stats());
+    }),
+  );
+  add(
     "Scan",
-    streaming("Scan", slots, (request, call) => streamScan(store, request, call, idleMs)),
+    streaming(
+      "Scan",
+      backend,
+      slots,
+      (store, request, call) => streamScan(store, request, call, idleMs),
+    ),
   );
   add(
     "Watch",
     streaming(
       "Watch",
+      backend,
       new Slots(maxScans, "watch"),
-      (request, call) => streamWatch(store, request, call, idleMs, stopping),
+      (store, request, call) => {
+        const { outage } = backend;
+        const ending = outage && !asksLocal(call) ? AbortSignal.any([stopping, outage]) : stopping;
+        return streamWatch(store, request, call, idleMs, ending);
+      },
     ),
   );
 }
 
+function asksLocal({ metadata }: { metadata: grpc.Metadata }): boolean {
+  return isLocal(metadata.get(CONSISTENCY_HEADER)[0]);
+}
+
 function streaming<Name extends StreamMethod>(
   name: Name,
+  backend: Backend,
   slots: Slots,
-  send: (request: Request<Name>, call: StreamCall<Name>) => Promise<void>,
+  send: (store: Store, request: Request<Name>, call: StreamCall<Name>) => Promise<void>,
 ): (call: StreamCall<Name>) => Promise<void> {
   return async (call) => {
     try {
       using _slot = slots.take();
-      await send(decode(name, call.request), call);
+      const request = decode(name, call.request);
+      const store = await backend.store(asksLocal(call));
+      if (!call.cancelled) await send(store, request, call);
       call.end();
     } catch (error) {
       call.emit("error", toStatus(error));
@@ -64,15 +98,11 @@ function streaming<Name extends StreamMethod>(
 }
 
 function unary(
-  name: UnaryMethod,
-  handle: (request: unknown) => unknown,
+  handle: (call: grpc.ServerUnaryCall<Uint8Array, unknown>) => unknown,
 ): grpc.handleUnaryCall<Uint8Array, unknown> {
-  return (call, respond) => {
+  return async (call, respond) => {
     try {
-      const reply = handle(decode(name, call.request));
-      // Not async, so that Get answers without a promise.
-      if (!(reply instanceof Promise)) return respond(null, reply);
-      reply.then((message) => respond(null, message ?? {}), (error) => respond(toStatus(error)));
+      respond(null, await handle(call) ?? {});
     } catch (error) {
       respond(toStatus(error));
     }

@@ -1,6 +1,8 @@
 import { Buffer, isUtf8 } from "node:buffer";
 
 const MAX_LABEL_BYTES = 96;
+/** How much of a shared beginning stays. */
+const CONTEXT_BYTES = 1;
 
 /** Characters that would be invisible, reorder their neighbours, or be taken for an escape. */
 const UNCLEAR_TEXT = /[\p{C}\p{Zl}\p{Zp}\\]/gu;
@@ -16,6 +18,26 @@ export function keyLabel(key: Uint8Array): string {
     ? shown.toString("utf8").replace(UNCLEAR_TEXT, (text) => escapeBytes(Buffer.from(text)))
     : shown.toString("latin1").replace(UNCLEAR_BYTES, (byte) => escapeBytes([byte.charCodeAt(0)]));
   return length < key.length ? `${label}…` : label;
+}
+
+/** A range that follows a key begins at that key and a zero byte, which would only puzzle. */
+export function withoutSuccessorByte(key: Uint8Array): Uint8Array {
+  return key.at(-1) === 0 ? key.subarray(0, -1) : key;
+}
+
+/** Labels for keys in order. Each leaves out most of what it shares with the closer of its neighbours. */
+export function differingLabels(keys: Uint8Array[]): string[] {
+  return keys.map((key, index) => {
+    const neighbours = [keys[index - 1], keys[index + 1]].filter((other) => other !== undefined);
+    let start = Math.max(0, ...neighbours.map((other) => sharedLength(key, other))) - CONTEXT_BYTES;
+    while ((key[start] & 0xc0) === 0x80) start--;
+    return start > 1 ? `…${keyLabel(key.subarray(start))}` : keyLabel(key);
+  });
+}
+
+function sharedLength(left: Uint8Array, right: Uint8Array): number {
+  const differing = left.findIndex((byte, at) => byte !== right[at]);
+  return differing < 0 ? left.length : differing;
 }
 
 function escapeBytes(bytes: Iterable<number>): string {

@@ -14,7 +14,13 @@ type Metric =
 export function renderMetrics(stats: Stats): Promise<string> {
   // A registry for each scrape: the store keeps the totals, and two scrapes may overlap.
   const registry = new Registry();
-  for (const [name, help, value, label] of [...counters(stats), ...gauges(stats)]) {
+  for (
+    const [name, help, value, label] of [
+      ...counters(stats),
+      ...gauges(stats),
+      ...clusterGauges(stats),
+    ]
+  ) {
     const config = {
       name: `amethyst_${name}`,
       help,
@@ -43,7 +49,7 @@ function counters({ totals, switches }: Stats): Metric[] {
     ["merges_total", "Merges finished.", totals.merges],
     ["merge_bytes_total", "Segment bytes written by merges.", totals.mergeBytes],
     ["stall_seconds_total", "Time for which writers were held back.", totals.stallMs / 1000],
-    ["switches_total", "Segments that switched, by new strategy.", switchesTo, "to"],
+    ["switches_total", "Zones that switched, by new strategy.", switchesTo, "to"],
   ];
 }
 
@@ -64,6 +70,7 @@ function gauges(stats: Stats): Metric[] {
     ["space_amplification", "Bytes of segment files per live byte.", stats.spaceAmplification],
     ["segments", "Segments, by state.", sumByState(segments, () => 1), "state"],
     ["segment_bytes", "Bytes in segments.", sumByState(segments, ({ bytes }) => bytes), "state"],
+    ["estimated_keys", "About how many keys there are.", stats.estimatedKeys],
     ["disk_files", "Files on disk.", stats.disk.files],
     ["disk_bytes", "Bytes on disk.", disk, "kind"],
     ["memory_bytes", "Memory in use.", memory, "kind"],
@@ -72,6 +79,20 @@ function gauges(stats: Stats): Metric[] {
     ["oldest_reader_seconds", "Age of the oldest scan or snapshot.", pinned.oldestMs / 1000],
     ["failing", "1 while a failure holds up writes or background work.", stats.error ? 1 : 0],
     ["without_workers", "1 while no Worker can run flushes and merges.", withoutWorkers ? 1 : 0],
+  ];
+}
+
+function clusterGauges({ cluster }: Stats): Metric[] {
+  if (cluster === undefined) return [];
+  return [
+    [
+      "cluster_applied_sequence",
+      "The last message of the stream applied.",
+      cluster.appliedSequence,
+    ],
+    ["cluster_lag_messages", "Messages known of and not yet applied.", cluster.lagMessages],
+    ["cluster_lag_seconds", "How stale a local read may be.", cluster.lagMs / 1000],
+    ["cluster_caught_up", "1 while the node's health is SERVING.", cluster.isCaughtUp ? 1 : 0],
   ];
 }
 

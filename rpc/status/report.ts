@@ -2,9 +2,10 @@
 
 import { Buffer } from "node:buffer";
 import type { SegmentState, SegmentStats, Stats, Strategy } from "../../engine/types.ts";
-import { keyLabel } from "./key_label.ts";
+import { differingLabels, keyLabel, withoutSuccessorByte } from "./key_label.ts";
 
 const MAX_COLUMNS = 160;
+const AXIS_LABELS = 4;
 
 /** The segments over one key range, newest first. */
 type Stack = SegmentStats[];
@@ -29,6 +30,8 @@ export interface Report extends Omit<Stats, "segments" | "recentSwitches"> {
   atMs: number;
   segmentCount: number;
   columns: Column[];
+  /** Each label starts at the left edge of the first of its columns. */
+  axis: { label: string; columns: number }[];
   /** Newest first. */
   recentSwitches: { atMs: number; to: Strategy; minKey: string; maxKey: string; reason: string }[];
 }
@@ -45,9 +48,10 @@ export function toReport({ segments, recentSwitches, ...figures }: Stats, atMs: 
     atMs,
     segmentCount: segments.length,
     columns,
+    axis: toAxis(stacks.filter((_, index) => index % rangesPerColumn === 0).map(firstKey)),
     recentSwitches: recentSwitches.toReversed().map((record) => ({
       ...record,
-      minKey: keyLabel(record.minKey),
+      minKey: keyLabel(withoutSuccessorByte(record.minKey)),
       maxKey: keyLabel(record.maxKey),
     })),
   };
@@ -62,13 +66,23 @@ function toStacks(segments: SegmentStats[]): Stack[] {
   return stacks;
 }
 
+function firstKey(stack: Stack): Uint8Array {
+  return withoutSuccessorByte(stack.map(({ minKey }) => minKey).sort(Buffer.compare)[0]);
+}
+
+function toAxis(columnKeys: Uint8Array[]): Report["axis"] {
+  const step = Math.ceil(columnKeys.length / AXIS_LABELS);
+  return differingLabels(columnKeys.filter((_, index) => index % step === 0))
+    .map((label, index) => ({ label, columns: Math.min(step, columnKeys.length - index * step) }));
+}
+
 function toColumn(stacks: Stack[]): Column {
   const segments = stacks.flat();
   const tallest = stacks.reduce((best, stack) => stack.length > best.length ? stack : best);
   const mean = (measure: (oldest: SegmentStats) => number): number =>
     stacks.reduce((sum, stack) => sum + measure(stack.at(-1)!), 0) / stacks.length;
   return {
-    minKey: keyLabel(stacks[0].map(({ minKey }) => minKey).sort(Buffer.compare)[0]),
+    minKey: keyLabel(firstKey(stacks[0])),
     maxKey: keyLabel(stacks.at(-1)!.map(({ maxKey }) => maxKey).sort(Buffer.compare).at(-1)!),
     ranges: stacks.length,
     leveledShare: mean(({ strategy }) => strategy === "leveled" ? 1 : 0),

@@ -5,7 +5,9 @@ import { plainText, type Reply } from "./reply.ts";
 import { toReport } from "./report.ts";
 
 /** Makes the function that answers a request which the guard has let through. */
-export function createRoutes(store: Store): (method: string, target: string) => Promise<Reply> {
+export function createRoutes(
+  store: Pick<Store, "stats">,
+): (method: string, target: string) => Promise<Reply> {
   return async (method, target) => {
     if (method !== "GET" && method !== "HEAD") {
       return plainText(405, "This server is read-only: use GET.", { allow: "GET, HEAD" });

@@ -36,7 +36,7 @@ export interface StatusServer {
 
 /** Serves the status page and Prometheus metrics, under the same access rules as gRPC. */
 export async function startStatusServer(
-  store: Store,
+  store: Pick<Store, "stats">,
   options: StatusServerOptions,
 ): Promise<StatusServer> {
   checkAccess(options);
@@ -55,7 +55,10 @@ export async function startStatusServer(
   };
 }
 
-async function listen(store: Store, options: StatusServerOptions): Promise<http.Server> {
+async function listen(
+  store: Pick<Store, "stats">,
+  options: StatusServerOptions,
+): Promise<http.Server> {
   const { tls, host, port } = options;
   const refusalOf = createGuard(options);
   const route = createRoutes(store);

@@ -71,7 +71,10 @@ Deno.test("compact frees deleted space, and a checkpoint keeps what came before"
   await here.succeed("delete --start key-000001");
   const { bytesBefore, bytesAfter } = JSON.parse(await here.succeed("compact --json"));
   assertLess(bytesAfter, bytesBefore / 10);
-  assertMatch(await here.succeed("stats --segments"), /^Segments .*\nID .*\n\d+ .* key-000000/s);
+  assertMatch(
+    await here.succeed("stats --segments"),
+    /^Keys +1\n.*Segments .*\nID .*\n\d+ .* key-000000/s,
+  );
   assertEquals(JSON.parse(await here.succeed("stats --json")).segments.length, 1);
   assertEquals(
     await here.succeed("scan --dir copy --keys-only --reverse --limit 1"),

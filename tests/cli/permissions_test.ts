@@ -23,7 +23,7 @@ Deno.test("a permission that a package turns out to lack gives the same advice",
 
 Deno.test("the least permissions in the manual are enough to serve, flush and back up", async () => {
   using here = workspace();
-  const network = ["--allow-net=127.0.0.1", "--allow-env", "--allow-sys=uid,gid"];
+  const network = ["--allow-net=127.0.0.1", "--allow-env"];
   await using server = await here.serve("--port 0 --http-port 0 --dir data --backup-dir backups", {
     permissions: ["--allow-read", "--allow-write=data,backups", ...network],
   });

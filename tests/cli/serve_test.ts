@@ -54,6 +54,12 @@ Deno.test("a port in use and a locked directory are one-line errors", async () =
     server.address,
     "in use",
   );
+  assertEquals(here.list(), ["amethyst-data"]);
+  assertFails(
+    await here.run(`get k --tls --server ${server.address}`),
+    6,
+    "does not answer in TLS",
+  );
   assertFails(await here.run("--port 0"), 3, "amethyst-data");
   assertFails(await here.run("put k v"), 3, "--server");
 });
@@ -112,6 +118,8 @@ Deno.test("a command that lacks TLS or a token is told which flag to add", async
   assertFails(await here.run(put), 6, server.address, "--tls-ca");
   assertFails(await here.run(`${put} --tls-ca ca`), 6, server.address, "--token-file");
   await here.succeed(`${put} --tls-ca ca --token-file token`);
+  here.write("other", authority.key);
+  assertFails(await here.run(`${put} --tls-cert cert --tls-key other`), 2, "does not belong");
   await server.stop();
   assertFalse((await here.run(put)).stderr.includes("--tls"));
 });

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
+import { gunzipSync } from "node:zlib";
 import { open } from "../../mod.ts";
-import { assertEquals } from "../assert.ts";
+import { assertEquals, assertMatch } from "../assert.ts";
 import { assertFails, workspace } from "./process.ts";
 
 async function entriesOf(directory) {
@@ -23,6 +24,12 @@ Deno.test("export and import round-trip any bytes and expiry times", async () =>
   assertEquals(await here.succeed("import out --dir to"), "Imported 9,003 entries.\n");
   assertEquals(await entriesOf(here.path("to")), await entriesOf(here.path("from")));
   assertFails(await here.run("export out --dir to --prefix 1"), 2, '"out" exists');
+  await here.succeed("export out.jsonl.gz --dir to");
+  assertEquals(
+    gunzipSync(Deno.readFileSync(here.path("out.jsonl.gz"))).toString(),
+    Deno.readTextFileSync(here.path("out")),
+  );
+  assertFails(await here.run("export out.csv --dir to"), 2, "only JSON Lines");
   assertEquals(await here.succeed("export --dir to"), Deno.readTextFileSync(here.path("out")));
 });
 
@@ -46,6 +53,39 @@ Deno.test("a bad line is reported by number, with exactly the lines before it im
 Deno.test("an entry that expired since its export is counted, and does not come back", async () => {
   using here = workspace();
   const stdin = '{"key":"k","value":"old"}\n{"key":"k","value":"new","expiresAtMs":1000}';
-  assertEquals(await here.succeed("import --json", { stdin }), '{"imported":2,"expired":1}\n');
+  const { stdout, stderr } = await here.run("import --json", { stdin });
+  assertEquals(JSON.parse(stdout), { imported: 2, expired: 1, replaced: 1, emptyKeys: 0 });
+  assertMatch(stderr, /1 record had an expiresAtMs that looks like seconds/);
   assertEquals(await here.succeed("scan"), "");
+});
+
+Deno.test("an import says what it replaced and warns of empty keys, and the other commands agree", async () => {
+  using here = workspace();
+  await here.succeed("put user/2 old --dir d");
+  const { stdout, stderr } = await here.run("import --key user/{id} --dir d", {
+    stdin: "id,n\n1,a\n1,b\n2,c\n,d\n",
+  });
+  assertEquals(stdout, "Imported 4 records, of which 2 replaced another entry.\n");
+  assertMatch(stderr, /^Warning: 1 record had an empty key/);
+  assertEquals(await here.succeed("count --dir d"), "3\n");
+  assertMatch(
+    await here.succeed("stats d"),
+    /^Keys +3\nFrom +user\/ to user\/2\nOn disk +\d+ B, all in the log\n$/,
+  );
+  assertMatch(await here.succeed("verify d"), /0 problems/);
+  assertMatch((await here.run("delete --prefix users --dir d")).stderr, /No keys matched/);
+  assertEquals((await here.run("delete --prefix user --dir d")).stderr, "");
+});
+
+Deno.test("an import that stores nothing creates no store", async () => {
+  using here = workspace();
+  for (
+    const [stdin, code] of [["", 0], ["name\nx\n", 2], [
+      '{"key":"k","value":"","expiresAtMs":1}',
+      0,
+    ]]
+  ) {
+    assertEquals((await here.run("import", { stdin })).code, code);
+  }
+  assertEquals(here.list(), []);
 });

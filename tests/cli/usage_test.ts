@@ -46,3 +46,9 @@ Deno.test("the manual names every command and flag", async () => {
   ]);
   assertEquals(words.filter((word) => !manual.includes(word)), []);
 });
+
+Deno.test("version is a command too, and another tool's word leads to ours", async () => {
+  using here = workspace();
+  assertEquals(await here.succeed("version"), await here.succeed("--version"));
+  assertFails(await here.run("set k v"), 2, 'Did you mean "put"?');
+});

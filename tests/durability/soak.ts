@@ -1,14 +1,17 @@
-// The long form of the power-loss, kill and model tests: `deno task soak --help`.
+// The long form of the power-loss, kill, model and cluster tests: `deno task soak --help`.
 import { describeFlags, parseFlags, UsageError } from "../../cli/flags.ts";
+import { FAULTS, newHistoryCoverage, runClusterHistory } from "../cluster/history.ts";
 import { newCoverage } from "./coverage.ts";
 import { runHistory } from "./history.ts";
 import { KILLS_PER_STORE, killWriters } from "./kills.ts";
 import { MODEL_REPLAY_FLAGS, newModelCoverage, runModel } from "./real_model/run.ts";
+import { SeededRandom } from "./seeded_random.ts";
 
 const FLAGS = {
   "crash-points": { type: "integer", default: 200_000, min: 0, help: "Power losses to simulate" },
   kills: { type: "integer", default: 500, min: 0, help: "Real writers to kill" },
   models: { type: "integer", default: 50, min: 0, help: "Seeds of the model test on real files" },
+  "cluster-faults": { type: "integer", default: 100, min: 0, help: "Faults to cause in a cluster" },
   "model-seconds": {
     type: "integer",
     min: 1,
@@ -46,7 +49,7 @@ function soakPowerLoss(firstSeed, goal) {
     firstSeed,
     // One history in four also has a failing operation now and then.
     run: (seed) => runHistory(seed, { seen, faultAt: seed % 4 ? undefined : rareFault }),
-    replayFlags: "--crash-points 1 --kills 0 --models 0",
+    replayFlags: "--crash-points 1 --kills 0 --models 0 --cluster-faults 0",
   });
 }
 
@@ -59,7 +62,7 @@ function soakKills(firstSeed, goal) {
     goal,
     firstSeed,
     run: (seed) => killWriters(seed, Math.min(KILLS_PER_STORE, goal - seen.kills), seen),
-    replayFlags: `--crash-points 0 --kills ${KILLS_PER_STORE} --models 0`,
+    replayFlags: `--crash-points 0 --kills ${KILLS_PER_STORE} --models 0 --cluster-faults 0`,
   });
 }
 
@@ -73,7 +76,29 @@ function soakModel(firstSeed, goal, unit) {
     goal,
     firstSeed,
     run: (seed) => runModel(seed, seen),
-    replayFlags: MODEL_REPLAY_FLAGS,
+    replayFlags: `${MODEL_REPLAY_FLAGS} --cluster-faults 0`,
+  });
+}
+
+function soakCluster(firstSeed, goal) {
+  const seen = newHistoryCoverage();
+  const run = (seed) => {
+    const [random, length] = [new SeededRandom(seed), Math.min(20, goal - seen.faults)];
+    return runClusterHistory(
+      seed,
+      Array.from({ length }, () => random.pick(Object.keys(FAULTS))),
+      seen,
+    );
+  };
+  const replayFlags = "--crash-points 0 --kills 0 --models 0 --cluster-faults 20";
+  return soak({
+    name: "cluster faults",
+    seen,
+    progress: () => seen.faults,
+    goal,
+    firstSeed,
+    run,
+    replayFlags,
   });
 }
 
@@ -85,6 +110,7 @@ async function main(flags) {
   await soakPowerLoss(firstSeed, flags["crash-points"]);
   await soakKills(firstSeed, flags.kills);
   await soakModel(firstSeed, flags.models, "seeds");
+  await soakCluster(firstSeed, flags["cluster-faults"]);
 }
 
 function rareFault(index) {

@@ -1,8 +1,9 @@
-// One suite, run against the embedded store and against the client.
+// One suite, run against the embedded store, the client, and the client of a cluster.
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { open } from "../../mod.ts";
 import { assert, assertEquals, assertGreater, assertThrows } from "../assert.ts";
+import { startNats } from "../cluster/harness.ts";
 import { assertCode, bytes, keysOf, serve, sleep, text } from "./harness.ts";
 
 function contract(name, test) {
@@ -13,6 +14,11 @@ function contract(name, test) {
   Deno.test(`client: ${name}`, async () => {
     await using service = await serve();
     await test(service.db, { ...service, copyName: "copy" });
+  });
+  Deno.test(`cluster: ${name}`, async () => {
+    await using cluster = await startNats();
+    const { db, node } = await cluster.startNode("data");
+    await test(db, { root: cluster.root, store: node, copyName: "copy" });
   });
 }
 
@@ -157,7 +163,8 @@ contract("maintenance calls act, and stats report it", async (db, { store, root,
   assertGreater(await db.approximateSize(), 0);
   const stats = await db.stats();
   assertEquals([stats.totals.flushes, stats.segments.length], [2, 1]);
-  assertEquals(stats, store.stats());
+  // A node's lag moves on.
+  assertEquals({ ...stats, cluster: undefined }, { ...store.stats(), cluster: undefined });
   await db.checkpoint(copyName);
   await using copy = await open(join(root, "backups", "copy"));
   assertEquals(await keysOf(copy.scan()), ["a", "b", "c"]);

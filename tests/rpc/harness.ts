@@ -53,8 +53,8 @@ export async function fill(store, count = 3000) {
   for (let i = 0; i < count; i++) await store.put(String(i).padStart(5, "0"), value);
 }
 
-export async function until(condition) {
-  const deadline = Date.now() + 15_000;
+export async function until(condition, limitMs = 15_000) {
+  const deadline = Date.now() + limitMs;
   while (!await condition()) {
     assert(Date.now() < deadline, `Timed out waiting for ${condition}`);
     await sleep(10);

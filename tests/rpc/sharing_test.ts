@@ -13,17 +13,21 @@ async function observed(before = () => {}) {
   const spy = (target) =>
     new Proxy(target, {
       get: (_, name) =>
-        name === "snapshot" ? () => (calls.push("GetMany"), spy(store.snapshot())) : (...args) => {
-          if (name === Symbol.dispose) return target[name]();
-          if (target === store) {
-            calls.push(
-              name === "batch"
-                ? `batch of ${args[0].length}${args[1].sync ? " synced" : ""}`
-                : name,
-            );
-          }
-          return Promise.try(before, name, ...args).then(() => target[name](...args));
-        },
+        name === "then"
+          ? undefined
+          : name === "snapshot"
+          ? () => (calls.push("GetMany"), spy(store.snapshot()))
+          : (...args) => {
+            if (name === Symbol.dispose) return target[name]();
+            if (target === store) {
+              calls.push(
+                name === "batch"
+                  ? `batch of ${args[0].length}${args[1].sync ? " synced" : ""}`
+                  : name,
+              );
+            }
+            return Promise.try(before, name, ...args).then(() => target[name](...args));
+          },
     });
   const server = stack.use(await startServer(spy(store), { port: 0 }));
   const db = stack.use(await connect(server.address));

@@ -52,6 +52,21 @@ Deno.test("a key's label keeps text, and escapes what is binary or invisible", (
   assertEquals(keyLabel(bytes("a\u202eb\n\\")), "a\\xe2\\x80\\xaeb\\x0a\\x5c");
 });
 
+Deno.test("the axis shows the part of the keys that differs, with no trailing zero byte", () => {
+  const labelsOf = (keys) =>
+    toReport({
+      segments: keys.map((key) => ({ ...stack("", ["tiered"])[0], minKey: bytes(key) })),
+      recentSwitches: [],
+    }, 0).axis.map(({ label }) => label);
+  assertEquals(labelsOf(["key-0000100", "key-0000250\0", "key-0000399\0"]), [
+    "…0100",
+    "…0250",
+    "…0399",
+  ]);
+  assertEquals(labelsOf(["event/a1", "event/b2", "feed/7"]), ["…/a1", "…/b2", "feed/7"]);
+  assertEquals(labelsOf(["a", "b"].map((last) => "é".repeat(200) + last)), ["…éa", "…éb"]);
+});
+
 Deno.test("a long key is cut between characters", () => {
   assertEquals(keyLabel(bytes(`a${"😀".repeat(100)}`)), `a${"😀".repeat(23)}…`);
 });

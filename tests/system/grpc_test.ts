@@ -13,14 +13,17 @@ function example(containing, { address }) {
 }
 
 Deno.test("the proto passes buf lint", async () => {
-  assertEquals(await succeed([Deno.execPath(), "run", "-A", BUF, "lint", PROTOS]), "");
+  assertEquals(
+    await succeed([Deno.execPath(), "run", "-A", "--no-config", "--no-lock", BUF, "lint", PROTOS]),
+    "",
+  );
 });
 
 Deno.test("the manual's Deno and Python examples work", async () => {
   using here = workspace();
   await using server = await here.serve("--port 0");
   const client = import.meta.resolve("../../rpc/client.ts");
-  const script = example("await connect", server).replace("./rpc/client.ts", client);
+  const script = example("await connect", server).replace("@amethyst/store/client", client);
   assertEquals(await succeed([Deno.execPath(), "eval", script]), "fruit/plum purple\n");
   await Deno.symlink(PROTOS, here.path("protos"));
   await succeed(["sh", "-ec", example("protoc ", server)], here);

@@ -1,6 +1,7 @@
 // What docs/operations.md promises and only outside programs can show. Needs openssl and script.
+import { freePort } from "../../scripts/cluster/local_cluster.ts";
 import { assertEquals, assertMatch } from "../assert.ts";
-import { assertFails, MAIN, succeed, workspace } from "../cli/process.ts";
+import { assertFails, MAIN, start, succeed, workspace } from "../cli/process.ts";
 
 Deno.test("the manual's certificates secure a server, which refuses clients without one", async () => {
   using here = workspace();
@@ -43,6 +44,30 @@ Deno.test("at a terminal the server asks for its permissions, and then serves", 
   const { code } = await child.status;
   clearTimeout(watchdog);
   await keyboard.close().catch(() => {});
-  assertMatch(screen, /requests write access to "\.\/amethyst-data".*listening on .*Stopped/s);
-  assertEquals([code, answered], [0, 6]);
+  assertMatch(
+    screen,
+    /Deno will ask whether.*requests write access to "\.\/amethyst-data".*listening on .*Stopped/s,
+  );
+  assertEquals([code, answered], [0, 4]);
+});
+
+Deno.test("deno task cluster serves until Ctrl-C, and leaves nothing behind", async () => {
+  using here = workspace();
+  const script = MAIN.replace(/main\.ts$/, "scripts/cluster.ts");
+  const { child, exit } = start([Deno.execPath(), "run", "-qA", script, `--port=${freePort()}`], {
+    env: { TMPDIR: here.cwd },
+  });
+  let screen = "";
+  for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+    if (!(screen += text).includes("Ctrl-C")) continue;
+    const nodes = /--server (\S+)/.exec(screen)[1].split(",");
+    try {
+      await here.succeed(`put k v --server ${nodes.join()}`);
+      assertEquals(await here.succeed(`get k --server ${nodes[2]}`), "v");
+    } finally {
+      child.kill("SIGINT");
+    }
+  }
+  assertEquals([await exit(), here.list()], [{ code: 0, stderr: "" }, []]);
+  assertMatch(screen, /Ctrl-C/);
 });

@@ -76,6 +76,14 @@ Deno.test("the library, client, server and Level adapter run from the tarball", 
     "npm install --prefer-offline --ignore-scripts --no-audit ./store.tgz".split(" "),
     here,
   );
+  const installed = (path) => here.path("node_modules/@amethyst/store", path);
+  for (
+    const [, path] of Deno.readTextFileSync(installed("README.md")).matchAll(
+      /\]\((?!http)([^)#]+)/g,
+    )
+  ) {
+    Deno.statSync(installed(path));
+  }
   writeApp(here, "@amethyst/store");
   await assertAppWorks(here, [...RUN, "-A", "app.js"]);
   const amethyst = [DENO, "run", "-A", "node_modules/@amethyst/store/main.js"];
@@ -86,6 +94,8 @@ Deno.test("the library, client, server and Level adapter run from the tarball", 
     `import { open, type Store } from "@amethyst/store";
     import { connect } from "@amethyst/store/client";
     import { AmethystLevel } from "@amethyst/store/level";
+    import { openKv } from "@amethyst/store/kv";
+    export const kv: () => Promise<Deno.Kv> = () => openKv("x");
     export const later: [() => Promise<Store>, typeof connect] = [() => open("x"), connect];
     // @ts-expect-error: a key is not a number, which only real declarations can know.
     export const wrong = (db: Store) => db.get(1);

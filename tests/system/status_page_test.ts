@@ -38,9 +38,9 @@ Deno.test("a browser that gives the token sees a live map, with keys as text", a
     await using browser = await launchBrowser();
     const httpCredentials = { username: "anyone", password: "secret" };
     const { page, problems } = await visit(browser, server.url, { httpCredentials });
-    await page.getByText("There are no segments yet").waitFor();
-
     await store.put(MARKUP_KEY, "value");
+    await page.locator("#memtable").getByText("of recent writes, with 1 key").waitFor();
+
     await store.flush();
     await page.locator(".segment.tiered").waitFor();
     await page.locator("#columns").hover();

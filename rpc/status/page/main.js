@@ -9,7 +9,7 @@ const REPORT_URL = new URL("page/report.json", location.origin + location.pathna
 
 let shownSwitches;
 
-function drawFigures({ segmentCount, disk }) {
+function drawFigures({ segmentCount, disk, estimatedKeys, cluster }) {
   const rate = (total, format) => {
     const perSecond = ratePerSecond(total);
     return Number.isFinite(perSecond) ? format(perSecond) : "–";
@@ -18,8 +18,15 @@ function drawFigures({ segmentCount, disk }) {
     "gets/s": rate("gets", formatCount),
     "scans/s": rate("scans", formatCount),
     "written/s": rate("logicalBytes", formatBytes),
+    "keys, about": formatCount(estimatedKeys),
     "segments": formatCount(segmentCount),
     "on disk": formatBytes(disk.segmentBytes + disk.logBytes),
+    ...cluster &&
+      {
+        [`lag in ${cluster.name}`]: `${formatCount(cluster.lagMessages)} messages, ${
+          (cluster.lagMs / 1000).toFixed(1)
+        } s`,
+      },
   };
   document.getElementById("figures").replaceChildren(
     ...Object.entries(figures).map(([name, value]) =>
@@ -64,7 +71,7 @@ async function refresh() {
     const response = await fetch(REPORT_URL, { signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (!response.ok) throw new Error((await response.text()).trim());
     const report = await response.json();
-    drawMap(report.columns);
+    drawMap(report);
     drawTrends(report);
     drawFigures(report);
     drawSwitches(report);

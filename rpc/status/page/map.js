@@ -1,7 +1,6 @@
 import { element, formatBytes, formatCount, formatRange } from "./drawing.js";
 
 const MIN_ROWS = 10;
-const AXIS_LABELS = 4;
 
 const columnsNode = document.getElementById("columns");
 let shown = [];
@@ -17,13 +16,20 @@ columnsNode.addEventListener("pointerleave", () => {
   drawDetail();
 });
 
-export function drawMap(columns) {
+export function drawMap({ columns, axis, memory, estimatedKeys }) {
   shown = columns;
   const most = (measure) => Math.max(1, ...columns.map(measure));
   const hottest = { reads: most(({ reads }) => reads), writes: most(({ writes }) => writes) };
   columnsNode.style.setProperty("--rows", Math.max(MIN_ROWS, most(({ stack }) => stack.length)));
   columnsNode.replaceChildren(...columns.map((column) => drawColumn(column, hottest)));
-  drawAxis();
+  columnsNode.parentElement.classList.toggle("empty", columns.length === 0);
+  const keys = columns.length === 0
+    ? `, with ${formatCount(estimatedKeys)} key${estimatedKeys === 1 ? "" : "s"}`
+    : "";
+  document.getElementById("memtable").textContent = `${
+    formatBytes(memory.memtableBytes)
+  } of recent writes${keys}`;
+  drawAxis(axis);
   drawDetail();
 }
 
@@ -49,23 +55,20 @@ function shaded(className, share) {
   return node;
 }
 
-/** Each label starts at the left edge of the column whose first key it is. */
-function drawAxis() {
-  const step = Math.ceil(shown.length / AXIS_LABELS);
-  const labels = [];
-  for (let index = 0; index < shown.length; index += step) {
-    const label = element("span", "key", shown[index].minKey || "(start)");
-    label.style.flexGrow = Math.min(step, shown.length - index);
-    labels.push(label);
-  }
+function drawAxis(axis) {
+  const labels = axis.map(({ label, columns }) => {
+    const node = element("span", "key", label || "(start)");
+    node.style.flexGrow = columns;
+    return node;
+  });
   document.getElementById("axis").replaceChildren(...labels);
 }
 
 function drawDetail() {
   const column = shown[pointedIndex];
   const hint = shown.length === 0
-    ? "There are no segments yet. They appear when the memtable is first flushed."
-    : "A column is a key range, and a read may have to check every segment in it. " +
+    ? "Everything is still in the memtable. Segments appear when it is first flushed."
+    : "A column is a zone, or range of keys, and a read may have to check every segment in it. " +
       "Point at one for its figures.";
   document.getElementById("detail").replaceChildren(...(column ? describe(column) : [hint]));
 }
@@ -74,7 +77,7 @@ function describe(column) {
   const { ranges, stack, bytes, reads, writes } = column;
   const depth = ranges === 1
     ? `${stack.length} deep`
-    : `${ranges} ranges, up to ${stack.length} deep`;
+    : `${ranges} zones, up to ${stack.length} deep`;
   const traffic = `${formatCount(reads * ranges)} reads, ${formatBytes(writes * ranges)} written`;
   return [
     element("span", "key", formatRange(column)),
