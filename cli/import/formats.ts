@@ -14,6 +14,8 @@ const SAMPLE_CHARACTERS = 256 * 1024;
 const MAX_EXPORTED_CHARACTERS = 256 * MIB;
 /** The parser of tables ends a row only once it has seen a little more. */
 const PARSER_LOOKAHEAD = "????";
+/** Such as a comment, which is then refused as JSON, and not as a table. */
+const JSON_AFTER_A_LINE = /^.*[\r\n]+\s*\[?\s*\{\s*"/;
 /** Unlike a title such as "[Draft]". */
 const JSON_START = /^\s*(\{|\[\s*([{[\]"\d]|$)|$)/;
 
@@ -57,7 +59,8 @@ async function readerOf(
   const { key, format, delimiter, skipLines, isUnquoted } = options;
   const isJson = format
     ? format.startsWith("json")
-    : delimiter === undefined && skipLines === undefined && JSON_START.test(sample);
+    : delimiter === undefined && skipLines === undefined &&
+      (JSON_START.test(sample) || JSON_AFTER_A_LINE.test(sample.slice(0, 1000)));
   if (isJson || sample.trim() === "") {
     return key
       ? new JsonReader(MAX_VALUE_BYTES, (record) => parseKeyed(record, key))

@@ -6,7 +6,6 @@ import type { Stats, Store } from "../../engine/types.ts";
 import { outOfService } from "../failures.ts";
 import type { Reply, WriteMethod } from "../messages.ts";
 import type { Backend } from "../server/backend.ts";
-import { decode } from "../server/decode.ts";
 import { Bucket } from "./bucket.ts";
 import { Checkpointer } from "./checkpointer.ts";
 import { finishInstalling, inspect } from "./directory.ts";
@@ -106,8 +105,6 @@ export class ClusterNode implements Backend, AsyncDisposable {
   }
 
   async write(name: WriteMethod, request: Uint8Array): Promise<Reply<WriteMethod>> {
-    // What cannot be decoded need not trouble the other nodes.
-    decode(name, request);
     const outcome = await this.proposer.submit({ name, request });
     if (outcome instanceof AmethystError) throw outcome;
     return outcome;

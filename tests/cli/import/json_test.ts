@@ -79,6 +79,9 @@ Deno.test("a record that would lose or invent data is refused, after those befor
   }
 });
 
+Deno.test("JSON behind a comment is refused as JSON", () =>
+  assertRefused('// users\n[{"id":1}]', 1, 'holds "// users", not a JSON object'));
+
 Deno.test("a record that never ends, or nests for ever, is refused before it fills memory", async () => {
   await assertRefused(endless('\n{"id":"', "a"), 2, "longer than the limit of 64.0 MiB");
   await assertRefused(endless('{"id":', "["), 1, "nested more than 1000 deep");
