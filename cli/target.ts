@@ -87,8 +87,8 @@ async function openDirectory(values: TargetValues, access: Access): Promise<Stor
     throw invalidArgument(`Cannot open "${directory}": it holds no store. Check --dir.`);
   }
   // Loaded only now, because loading needs permissions too.
-  const { open } = await import("../mod.ts");
-  return await open(directory, { ...engineOptions(values), follow: access === "read" });
+  const { openUnlessNode } = await import("./node_guard.ts");
+  return await openUnlessNode(directory, { ...engineOptions(values), follow: access === "read" });
 }
 
 async function openServer(list: string, values: TargetValues): Promise<RemoteStore> {
@@ -125,6 +125,16 @@ function withFlagHint(cause: Error, address: string, { token, tls }: ConnectOpti
   ) {
     return failure(
       `The server at ${address} does not answer in TLS. Leave out the --tls flags, or start it with --tls-cert.`,
+    );
+  }
+  if (tls && /self.signed|unable to verify|UnknownIssuer/i.test(cause.message)) {
+    return failure(
+      `The certificate of ${address} is not trusted. Give its authority with --tls-ca.`,
+    );
+  }
+  if (tls && !Object(tls).cert && /ECONNRESET|EPIPE|CertificateRequired/.test(cause.message)) {
+    return failure(
+      `${cause.message}. If it requires a client certificate, add --tls-cert and --tls-key.`,
     );
   }
   // A TLS server accepts a plain connection, and then drops it.

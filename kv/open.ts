@@ -92,7 +92,7 @@ async function leave(name: string, entry: Shared): Promise<void> {
   if (--entry.handles > 0) return;
   await (entry.closing = entry.database.close().catch((error) => {
     // `close` returns early, so a caller may have removed the directory since. Then nothing is lost.
-    if (realPath(name) !== "") throw error;
+    if (realPath(`${name}/LOCK`) !== "") throw error;
   }).finally(() => shared.get(name) === entry && shared.delete(name)));
 }
 

@@ -96,7 +96,10 @@ async function serveUntil(
   await checkCanListen(access, port, httpPort);
   await using cleanup = new AsyncDisposableStack();
   const opening = openBackend(directory, cluster, values, cleanup);
-  const backend = await withProgress(`Opening "${directory}"`, opening);
+  const label = cluster ? `Joining "${cluster.cluster}" through NATS` : `Opening "${directory}"`;
+  // Joining may wait long for NATS, and is safe to cut short.
+  const backend = await withProgress(label, cluster ? Promise.race([opening, stop]) : opening);
+  if (!backend) return;
   await using server = await serveBackend(backend, {
     ...access,
     port,

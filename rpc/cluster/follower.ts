@@ -3,6 +3,8 @@
 import { join } from "node:path";
 import type { Bucket } from "./bucket.ts";
 import { INCOMING, install, removeFolder, verifiedPosition } from "./directory.ts";
+import { Diverged } from "./failures.ts";
+import { Forked } from "./fork_watch.ts";
 import { decodeMessage, type Message } from "./message.ts";
 import { type Outcome, Replica } from "./replica.ts";
 import type { Stream } from "./stream.ts";
@@ -10,6 +12,7 @@ import type { NodeOptions } from "./types.ts";
 
 export class Follower {
   private next = 0;
+  private hasFollowed = false;
 
   constructor(
     private readonly options: NodeOptions,
@@ -18,7 +21,7 @@ export class Follower {
     /** Another takes its place when a checkpoint is restored. */
     public replica: Replica,
     /** Why only a checkpoint will do, while that is so. */
-    public need: "seed" | "gap" | undefined,
+    public need: "seed" | "gap" | "fork" | undefined,
   ) {}
 
   /** Applies messages for as long as they come. Then it finds out whether a gap has stopped them. */
@@ -30,7 +33,13 @@ export class Follower {
     this.next = replica.resumeSequence;
     for await (const delivery of stream.read(subject, this.next, stopping)) {
       const message = decodeMessage(delivery.bytes);
-      onApplied(message, await replica.apply(delivery, message));
+      try {
+        onApplied(message, await replica.apply(delivery, message));
+      } catch (error) {
+        if (error instanceof Forked) return this.giveWay(error);
+        throw error;
+      }
+      this.hasFollowed ||= delivery.sequence === replica.position.sequence;
       this.next++;
     }
     if (!stopping.aborted && await stream.hasLost(subject, this.next)) this.need = "gap";
@@ -42,7 +51,7 @@ export class Follower {
     const { subject, sequence } = this.replica.position;
     const folder = join(directory, INCOMING);
     for (const checkpoint of await this.bucket.list()) {
-      if (this.need === "gap" && checkpoint.sequence <= sequence) break;
+      if (this.need !== "seed" && checkpoint.sequence <= sequence) break;
       removeFolder(directory, INCOMING);
       try {
         await this.bucket.download(checkpoint, folder);
@@ -62,7 +71,7 @@ export class Follower {
       await this.replica.store.close().catch(() => {});
       install(directory);
       this.replica = await Replica.open(directory, engine);
-      this.need = undefined;
+      [this.need, this.hasFollowed] = [undefined, true];
       onNotice(`Restored the checkpoint at message ${checkpoint.sequence}.`);
       return true;
     }
@@ -71,5 +80,14 @@ export class Follower {
       this.need = undefined;
     }
     return this.need === undefined;
+  }
+
+  private giveWay({ message }: Forked): void {
+    // NATS may have been restored from a backup, and then this node may have writes that nothing else has.
+    if (!this.hasFollowed) throw new Diverged(message);
+    this.options.onNotice(
+      `The NATS servers disagree: ${message}. Waiting for a checkpoint. Upgrade NATS.`,
+    );
+    this.need = "fork";
   }
 }

@@ -94,7 +94,7 @@ function admit(
     cluster,
     contents.position?.sequence
       ? "it followed another stream of that name. Give a new --dir"
-      : "it holds keys that did not come from that cluster. Give a new --dir, or seed a new --cluster",
+      : "it holds keys, and has been opened for writing outside that cluster. Give a new --dir, or seed a new --cluster",
   );
 }
 

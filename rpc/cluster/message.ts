@@ -1,7 +1,7 @@
 /**
  * A message of the stream. All but the body are varints.
  *
- *     format | flags | session | number | part | parts | body
+ *     format | flags | session | number | part | parts | applied | history | body
  *     the bodies of all the parts, joined:  (method | length | request)*
  *
  * A session is one run of one node, which numbers its messages. One with no body is a barrier.
@@ -23,6 +23,9 @@ export interface Message {
   number: number;
   part: number;
   parts: number;
+  /** The last message that the sender had applied, and the `history` of its position there. */
+  applied: number;
+  history: number;
   body: Uint8Array;
 }
 
@@ -32,10 +35,13 @@ export interface Command {
   request: Uint8Array;
 }
 
-export function encodeMessage({ flags, session, number, part, parts, body }: Message): Uint8Array {
-  const writer = new ByteWriter(64 + body.length);
-  for (const field of [FORMAT, flags, session, number, part, parts]) writer.varint(field);
-  writer.raw(body);
+const FIELDS = ["flags", "session", "number", "part", "parts", "applied", "history"] as const;
+
+export function encodeMessage(message: Message): Uint8Array {
+  const writer = new ByteWriter(64 + message.body.length);
+  writer.varint(FORMAT);
+  for (const field of FIELDS) writer.varint(message[field]);
+  writer.raw(message.body);
   return writer.view();
 }
 
@@ -43,8 +49,10 @@ export function decodeMessage(bytes: Uint8Array): Message {
   const reader = new ByteReader(bytes, SOURCE);
   const format = reader.varint();
   if (format !== FORMAT) throw unknown(`is in format ${format}`);
-  const [flags, session, number, part, parts] = Array.from({ length: 5 }, () => reader.varint());
-  return { flags, session, number, part, parts, body: bytes.subarray(reader.position) };
+  const message = {} as Message;
+  for (const field of FIELDS) message[field] = reader.varint();
+  message.body = bytes.subarray(reader.position);
+  return message;
 }
 
 export function encodeCommands(commands: readonly Command[]): Uint8Array {

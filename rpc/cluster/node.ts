@@ -9,12 +9,12 @@ import type { Backend } from "../server/backend.ts";
 import { Bucket } from "./bucket.ts";
 import { Checkpointer } from "./checkpointer.ts";
 import { finishInstalling, inspect } from "./directory.ts";
-import { Diverged } from "./failures.ts";
+import { Diverged, within } from "./failures.ts";
 import { Follower } from "./follower.ts";
 import { adopt, checkCluster, isBlank, join } from "./joining.ts";
-import { NEEDS_CHECKPOINT } from "./message.ts";
+import { encodeMessage, NEEDS_CHECKPOINT } from "./message.ts";
 import { connectNats, versionWarning } from "./nats.ts";
-import { Proposer, TICK_MS } from "./proposer.ts";
+import { type Proposal, Proposer, TICK_MS } from "./proposer.ts";
 import { Replica } from "./replica.ts";
 import { Stream } from "./stream.ts";
 import type { NodeOptions } from "./types.ts";
@@ -38,6 +38,7 @@ export class ClusterNode implements Backend, AsyncDisposable {
   /** What last kept a message from the stream, or from the replica. */
   private problem: string | undefined;
   private failedRestores = 0;
+  private wasServing: boolean | undefined;
 
   static async start(options: NodeOptions): Promise<ClusterNode> {
     const { directory, engine, onNotice } = options;
@@ -74,7 +75,7 @@ export class ClusterNode implements Backend, AsyncDisposable {
       get mostBodyBytes(): number {
         return stream.mostBodyBytes;
       },
-      publish: (bytes: Uint8Array) => this.publish(subject, bytes),
+      publish: (proposal: Proposal) => this.publish(proposal),
     };
     this.proposer = new Proposer(publisher, options.quorumTimeoutMs, () => this.explain());
     this.follower = new Follower(
@@ -88,7 +89,7 @@ export class ClusterNode implements Backend, AsyncDisposable {
     ({ promise: this.failed, reject: this.fail } = Promise.withResolvers<never>());
     this.failed.catch(() => {});
     this.loops = [
-      this.repeat(TICK_MS, () => this.proposer.beat()),
+      this.repeat(TICK_MS, () => this.beat()),
       this.repeat(RETRY_MS, () => this.keepUp(seed === "has", bucket)),
       this.repeat(SETTLE_MS, () => this.follower.need ?? this.follower.replica.settle()),
       this.repeat(TICK_MS, () => this.isServing && this.trim(bucket)),
@@ -110,8 +111,13 @@ export class ClusterNode implements Backend, AsyncDisposable {
     return outcome;
   }
 
-  async store(isLocal: boolean): Promise<Store> {
-    if (!isLocal) await this.proposer.submit();
+  async store(isLocal: boolean, limitMs?: number): Promise<Store> {
+    if (!isLocal) {
+      const barrier = this.proposer.submit();
+      await (limitMs === undefined ? barrier : within(limitMs, barrier).catch(() => {
+        throw outOfService(`Cannot serve: ${this.explain()}.`);
+      }));
+    }
     const { need, replica } = this.follower;
     if (need || this.stopping.signal.aborted) throw outOfService(`Cannot read: ${this.explain()}.`);
     return replica.store;
@@ -144,19 +150,32 @@ export class ClusterNode implements Backend, AsyncDisposable {
     return performance.now() - (this.proposer.confirmedAtMs ?? this.startedAtMs);
   }
 
+  private beat(): void {
+    const { isServing, proposer, options: { onNotice } } = this;
+    proposer.beat();
+    if (this.wasServing === !isServing) {
+      onNotice(isServing ? "Serving again." : `Not serving: ${this.explain()}.`);
+    }
+    if (proposer.confirmedAtMs !== undefined) this.wasServing = isServing;
+  }
+
   private explain(): string {
     const { signal } = this.stopping, { need, replica } = this.follower;
     if (signal.aborted) return signal.reason.message.replace(/\.$/, "");
     if (need) return "this node is waiting for a checkpoint, or restoring one";
     const behind = this.stream.lastSequence - replica.position.sequence;
-    const detail = this.problem ? ` (${this.problem})` : "";
+    // The library says so whenever no server answers.
+    const detail = this.problem
+      ? ` (${this.problem.replace(/jetstream is not enabled/i, "no leader")})`
+      : "";
     return behind > 0 && !this.problem
       ? `this node has yet to catch up with ${behind} messages`
       : `the cluster "${this.options.cluster}" has no quorum, or this node cannot follow it${detail}`;
   }
 
-  private async publish(subject: string, bytes: Uint8Array): Promise<void> {
-    const applied = this.follower.replica.position.sequence;
+  private async publish(proposal: Proposal): Promise<void> {
+    const { subject, sequence: applied, history } = this.follower.replica.position;
+    const bytes = encodeMessage({ ...proposal, applied, history });
     const sequence = await this.stream.publish(subject, bytes).catch((error) => {
       this.problem = error.message;
       throw error;

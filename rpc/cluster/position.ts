@@ -14,6 +14,8 @@ export interface Position {
   /** The last message that has been applied whole, and its CRC-32. */
   sequence: number;
   checksum: number;
+  /** A CRC-32 of all the messages up to there, with their times. */
+  history: number;
   /** How many commands of the next message have been applied. */
   commandsDone: number;
   /** The cluster's clock: the greatest timestamp so far. */
@@ -33,6 +35,7 @@ export function firstPosition(subject: string): Position {
     subject,
     sequence: 0,
     checksum: 0,
+    history: 0,
     commandsDone: 0,
     timeMs: 0,
     streamBytes: 0,

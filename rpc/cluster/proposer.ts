@@ -7,7 +7,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MIB } from "../../engine/limits.ts";
 import { outOfService } from "../failures.ts";
-import { type Command, encodeCommands, encodeMessage, type Message } from "./message.ts";
+import { type Command, encodeCommands, type Message } from "./message.ts";
 import type { Outcome } from "./replica.ts";
 
 /** Time is counted in ticks, so that a node that was frozen does not blame the cluster. */
@@ -18,9 +18,11 @@ const RETRY_MS = 50;
 const COMMAND_OVERHEAD_BYTES = 8;
 const MOST_WAITING_BYTES = 1024 * MIB;
 
+export type Proposal = Omit<Message, "applied" | "history">;
+
 export interface Publisher {
   readonly mostBodyBytes: number;
-  publish(bytes: Uint8Array): Promise<void>;
+  publish(message: Proposal): Promise<void>;
 }
 
 interface Call extends PromiseWithResolvers<Outcome> {
@@ -175,7 +177,7 @@ export class Proposer {
     for (let part = 0; part < parts && this.sent.has(number);) {
       const body = whole.subarray(part * mostBodyBytes, (part + 1) * mostBodyBytes);
       try {
-        await publisher.publish(encodeMessage({ flags, session, number, part, parts, body }));
+        await publisher.publish({ flags, session, number, part, parts, body });
         part++;
       } catch {
         await sleep(RETRY_MS);

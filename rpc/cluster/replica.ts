@@ -10,7 +10,7 @@ import type { Options, Store } from "../../engine/types.ts";
 import type { Reply, WriteMethod } from "../messages.ts";
 import { decode } from "../server/decode.ts";
 import { applyWrite } from "../server/handlers.ts";
-import { Diverged } from "./failures.ts";
+import { Forked, ForkWatch } from "./fork_watch.ts";
 import { type Command, decodeCommands, type Message } from "./message.ts";
 import {
   decodePosition,
@@ -40,6 +40,7 @@ export class Replica implements AsyncDisposable {
   /** The parts that have come of each open write, by its session. */
   private readonly parts = new Map<number, Uint8Array[]>();
 
+  private readonly forks = new ForkWatch();
   /** Until then, the parts of open writes are not in memory. */
   private hasReachedPosition = false;
 
@@ -81,14 +82,16 @@ export class Replica implements AsyncDisposable {
     this.hasReachedPosition ||= sequence >= before.sequence;
     if (sequence <= before.sequence) {
       if (sequence === before.sequence && checksum !== before.checksum) {
-        throw new Diverged(`message ${sequence} of the stream is not the one that it applied`);
+        throw new Forked(`message ${sequence} of the stream is not the one that it applied`);
       }
       return void this.collect(before, sequence, message);
     }
+    this.forks.check(before, message);
     const after: Position = {
       ...before,
       sequence,
       checksum,
+      history: crc32(`${checksum} ${timeMs}`, before.history),
       commandsDone: 0,
       timeMs: this.time.nowMs = before.timeMs = Math.max(before.timeMs, timeMs),
       streamBytes: before.streamBytes + bytes.length + MESSAGE_OVERHEAD_BYTES,

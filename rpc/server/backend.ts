@@ -15,7 +15,7 @@ export interface Backend {
   /** Takes the request as it came over the wire. */
   write(name: WriteMethod, request: Uint8Array): Promise<Reply<WriteMethod>>;
   /** The store for any other call. Unless `isLocal`, it has every write acknowledged so far. */
-  store(isLocal: boolean): Store | Promise<Store>;
+  store(isLocal: boolean, limitMs?: number): Store | Promise<Store>;
   stats(): Stats;
 }
 

@@ -18,6 +18,8 @@ import { streamWatch } from "./watch_stream.ts";
 
 const DEFAULT_MAX_SCANS = 256;
 const DEFAULT_SCAN_IDLE_MS = 60_000;
+/** A client tries a connection with a `GetMany` of nothing, and takes 10 s without an answer for silence. */
+const PROBE_MS = 8000;
 
 /** Watches end when `stopping` is aborted, since they would never drain. */
 export function addStoreService(
@@ -39,7 +41,8 @@ export function addStoreService(
       name as Method,
       unary(async (call) => {
         const request = decode(name as Method, call.request);
-        return await handle(await backend.store(asksLocal(call)), request as never);
+        const limitMs = name === "GetMany" && call.request.length === 0 ? PROBE_MS : undefined;
+        return await handle(await backend.store(asksLocal(call), limitMs), request as never);
       }),
     );
   }

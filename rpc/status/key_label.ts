@@ -25,14 +25,12 @@ export function withoutSuccessorByte(key: Uint8Array): Uint8Array {
   return key.at(-1) === 0 ? key.subarray(0, -1) : key;
 }
 
-/** Labels for keys in order. Each leaves out most of what it shares with the closer of its neighbours. */
+/** Labels that leave out most of what all the keys begin with. */
 export function differingLabels(keys: Uint8Array[]): string[] {
-  return keys.map((key, index) => {
-    const neighbours = [keys[index - 1], keys[index + 1]].filter((other) => other !== undefined);
-    let start = Math.max(0, ...neighbours.map((other) => sharedLength(key, other))) - CONTEXT_BYTES;
-    while ((key[start] & 0xc0) === 0x80) start--;
-    return start > 1 ? `…${keyLabel(key.subarray(start))}` : keyLabel(key);
-  });
+  if (keys.length < 2) return keys.map(keyLabel);
+  let start = Math.min(...keys.map((key) => sharedLength(keys[0], key))) - CONTEXT_BYTES;
+  while ((keys[0][start] & 0xc0) === 0x80) start--;
+  return keys.map((key) => start > 1 ? `…${keyLabel(key.subarray(start))}` : keyLabel(key));
 }
 
 function sharedLength(left: Uint8Array, right: Uint8Array): number {

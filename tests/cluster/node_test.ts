@@ -1,7 +1,9 @@
+import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { service as health } from "npm:grpc-health-check@2.1.0";
 import { open } from "../../mod.ts";
 import { connect } from "../../rpc/client.ts";
+import { Stream } from "../../rpc/cluster/stream.ts";
 import { renderMetrics } from "../../rpc/status/metrics.ts";
 import {
   assert,
@@ -70,6 +72,25 @@ Deno.test("a node that finds a gap serves nothing until another has made it a ch
   assertEquals(await keysOf(local.scan()), ["a", "b"]);
 });
 
+Deno.test("a node that has read another message than the rest gives way, and takes their checkpoint", async () => {
+  await using cluster = await startNats();
+  const first = await cluster.startNode("first");
+  await (await cluster.startNode("misled")).stop();
+  for (const key of ["a", "forged", "c"]) await first.db.put(key, "");
+  const { read } = Stream.prototype;
+  Stream.prototype.read = async function* (...range) {
+    Stream.prototype.read = read;
+    for await (const delivery of read.apply(this, range)) {
+      const bytes = Buffer.from(delivery.bytes).toString("latin1").replace("forged", "FORGED");
+      yield { ...delivery, bytes: Buffer.from(bytes, "latin1") };
+    }
+  };
+  const { db, notices } = await cluster.startNode("misled");
+  assertEquals(await keysOf(db.scan()), ["a", "c", "forged"]);
+  assertMatch(notices.join(), /servers disagree.*Restored/);
+  assert(!first.notices.join().includes("disagree"));
+});
+
 Deno.test("a store seeds a cluster, and a node's data goes back to a single server for good", async () => {
   await using cluster = await startNats();
   await makeStore(join(cluster.root, "seed"), "n");
@@ -88,7 +109,7 @@ Deno.test("a store seeds a cluster, and a node's data goes back to a single serv
   await assertCode(
     () => cluster.startNode("other"),
     "INVALID_ARGUMENT",
-    "did not come from that cluster",
+    "outside that cluster",
   );
 });
 
@@ -109,7 +130,7 @@ Deno.test("a directory of another cluster, stream or server is refused, and not 
     "INVALID_ARGUMENT",
     'belongs to the cluster "test"',
   );
-  await assertCode(() => cluster.startNode("single"), "INVALID_ARGUMENT", "did not come from");
+  await assertCode(() => cluster.startNode("single"), "INVALID_ARGUMENT", "outside that cluster");
   await assertCode(
     () => cluster.startNode("third", { cluster: "c", replicas: 3 }),
     "INVALID_ARGUMENT",
@@ -205,6 +226,8 @@ Deno.test("a node takes a password and TLS for NATS, warns of an old server, and
   assertMatch(await here.succeed(`stats --server ${server.address}`), /Cluster +shop, serving/);
   const { code, stderr } = await server.stop("SIGTERM");
   assertEquals(code, 0);
+  assertFails(await here.run("delete k"), 2, "is a node of a cluster");
+  assertEquals(await here.succeed("get k"), "v");
   const isOld = /Version: +2\.\d\./.test(cluster.nats.servers[0].output);
   if (isOld) assertMatch(stderr, /power failure/);
   assert(!/s3cr|wr0ng/.test(server.banner + stderr + refused.stderr));

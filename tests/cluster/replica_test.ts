@@ -19,6 +19,8 @@ function messages(session, number, commands, parts = 1) {
     (_, part) =>
       encodeMessage({
         flags: 0,
+        applied: 0,
+        history: 0,
         session,
         number,
         part,

@@ -63,7 +63,7 @@ Deno.test("the axis shows the part of the keys that differs, with no trailing ze
     "…0250",
     "…0399",
   ]);
-  assertEquals(labelsOf(["event/a1", "event/b2", "feed/7"]), ["…/a1", "…/b2", "feed/7"]);
+  assertEquals(labelsOf(["event/a1", "event/b2", "feed/7"]), ["event/a1", "event/b2", "feed/7"]);
   assertEquals(labelsOf(["a", "b"].map((last) => "é".repeat(200) + last)), ["…éa", "…éb"]);
 });
 
