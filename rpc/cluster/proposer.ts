@@ -98,11 +98,10 @@ export class Proposer {
     if (outcomes === undefined) return;
     this.sent.delete(number);
     this.confirmedAtMs = sent.sentAtMs;
-    let index = 0;
-    for (const call of sent.calls) {
-      if (call.command === undefined) call.resolve();
-      else if (!(index in outcomes)) (index++, this.fail([call], this.explain(), true));
-      else call.resolve(outcomes[index++]);
+    for (const read of sent.calls.filter(({ command }) => !command)) read.resolve();
+    for (const [index, write] of sent.calls.filter(({ command }) => command).entries()) {
+      if (index in outcomes) write.resolve(outcomes[index]);
+      else this.fail([write], this.explain(), true);
     }
   }
 

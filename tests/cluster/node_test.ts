@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
+import { nkeys } from "npm:@nats-io/transport-node@3.4.0";
 import { service as health } from "npm:grpc-health-check@2.1.0";
 import { open } from "../../mod.ts";
 import { connect } from "../../rpc/client.ts";
@@ -231,4 +232,25 @@ Deno.test("a node takes a password and TLS for NATS, warns of an old server, and
   const isOld = /Version: +2\.\d\./.test(cluster.nats.servers[0].output);
   if (isOld) assertMatch(stderr, /power failure/);
   assert(!/s3cr|wr0ng/.test(server.banner + stderr + refused.stderr));
+});
+
+Deno.test("a node signs in to NATS with the key in a credentials file", async () => {
+  using here = workspace();
+  const [known, unknown] = [nkeys.createUser(), nkeys.createUser()];
+  const block = (name, body) =>
+    `-----BEGIN ${name}-----\r\n${body}\r\n------END ${name}------\r\n\r\n`;
+  for (const [name, user] of Object.entries({ known, unknown })) {
+    // A server that lists its users' keys checks the signature alone.
+    here.write(
+      name,
+      block("NATS USER JWT", "a.b.c") + block("USER NKEY SEED", text(user.getSeed())),
+    );
+  }
+  here.write("nats.conf", `authorization { users: [{ nkey: ${known.getPublicKey()} }] }`);
+  await using cluster = await startNats([`--config=${here.path("nats.conf")}`]);
+  const flags = `--port 0 --cluster shop --replicas 1 --nats ${cluster.nats.addresses[0]}`;
+  assertFails(await here.run(`${flags} --nats-creds unknown`), 6, "Authorization");
+  await using server = await here.serve(`${flags} --nats-creds known`);
+  await here.succeed(`put k v --server ${server.address}`);
+  assertEquals(await here.succeed(`get k --server ${server.address}`), "v");
 });
