@@ -83,10 +83,11 @@ Deno.test("a signal ends any wait with its reason, and an aborted one sends noth
 Deno.test("a scan outlasts its timeoutMs while it moves, and its signal frees it", async () => {
   await using service = await serve();
   await fill(service.store);
+  await service.store.settle();
   const controller = new AbortController();
-  const scan = service.db.scan({ timeoutMs: 500, signal: controller.signal });
+  const scan = service.db.scan({ timeoutMs: 2000, signal: controller.signal });
   await scan.next();
-  await sleep(600);
+  await sleep(2100);
   assertEquals(text((await scan.next()).value.key), "00001");
   controller.abort();
   await assertRejects(() => scan.next(), DOMException, "aborted");

@@ -20,10 +20,11 @@ Deno.test("megabytes travel each way before the first is acknowledged", async ()
 });
 
 Deno.test("a client that receives one long message slowly is not idle", async () => {
-  await using service = await serveOverLink({}, { scanIdleMs: 200 });
+  // Longer than the 250 ms between the client's receipts, and half the time to its window's update.
+  await using service = await serveOverLink({}, { scanIdleMs: 650 });
   await service.store.put("a", new Uint8Array(6 * MIB));
   await service.store.put("b", new Uint8Array(MIB));
-  service.link.down.bytesPerTick = 64 << 10;
+  service.link.down.bytesPerTick = 16 << 10;
   assertEquals(await keysOf(service.db.scan()), ["a", "b"]);
 });
 

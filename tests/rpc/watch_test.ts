@@ -1,6 +1,9 @@
 import { assertEquals, assertLess, assertRejects } from "../assert.ts";
 import { assertCode, bytes, keysOf, serve, sleep, text, until } from "./harness.ts";
 
+const untilPlaceIsFree = (db) =>
+  until(() => db.watch().then((watch) => watch.return(), () => false));
+
 Deno.test("a burst of writes reaches a remote watch whole and in order", async () => {
   await using service = await serve();
   const { store, db } = service;
@@ -29,11 +32,11 @@ Deno.test("watches are limited apart from scans, and one that is left frees its 
   await assertCode(() => db.watch(), "IO", "Cannot start a watch");
   assertEquals(await db.count(), 0);
   await first.return();
-  await until(() => db.watch().then((watch) => watch.return(), () => false));
+  await untilPlaceIsFree(db);
 });
 
 for (
-  const [options, cause] of [[{ scanIdleMs: 100 }, "took no message"], [
+  const [options, cause] of [[{ scanIdleMs: 100, maxScans: 1 }, "took no message"], [
     {},
     "fallen more than 64 MiB",
   ]]
@@ -45,7 +48,7 @@ for (
     for (let i = 0; i < (options.scanIdleMs ? 40 : 110); i++) {
       await service.store.put(String(i), value);
     }
-    await sleep(500);
+    if (options.scanIdleMs) await untilPlaceIsFree(service.db);
     await assertCode(
       () => watch.forEach(([{ key }], index) => assertEquals(text(key), String(index))),
       "IO",
