@@ -57,20 +57,28 @@ export function removeFolder(directory: string, name: string): void {
 
 /** Replaces the store, which must be closed, with the incoming checkpoint. */
 export function install(directory: string): void {
+  removeFolder(directory, VERIFIED);
   move(directory, INCOMING, VERIFIED);
-  finishInstalling(directory);
+  replaceStore(directory);
 }
 
-/** Goes on from wherever a crash has stopped `install`. */
+/**
+ * Goes on from wherever a crash has stopped `install`. A store with a manifest is whole, and is left
+ * alone: it may have been written to since.
+ */
 export function finishInstalling(directory: string): void {
   const has = (name: string): boolean => existsSync(join(directory, name));
-  if (!has(VERIFIED) && !has(INSTALLING)) return;
+  if (!has(MANIFEST_NAME) && (has(VERIFIED) || has(INSTALLING))) replaceStore(directory);
+}
+
+function replaceStore(directory: string): void {
   const lock = lockDirectory(files, directory, true);
   try {
-    if (has(VERIFIED)) {
+    if (existsSync(join(directory, VERIFIED))) {
       removeFolder(directory, INSTALLING);
       for (const name of storeFiles(files.list(directory)!).reverse()) {
         files.remove(join(directory, name));
+        if (name === MANIFEST_NAME) files.syncDirectory(directory);
       }
       files.syncDirectory(directory);
       move(directory, VERIFIED, INSTALLING);

@@ -3,8 +3,6 @@
 import { join } from "node:path";
 import type { Bucket } from "./bucket.ts";
 import { INCOMING, install, removeFolder, verifiedPosition } from "./directory.ts";
-import { Diverged } from "./failures.ts";
-import { Forked } from "./fork_watch.ts";
 import { decodeMessage, type Message } from "./message.ts";
 import { type Outcome, Replica } from "./replica.ts";
 import type { Stream } from "./stream.ts";
@@ -12,7 +10,6 @@ import type { NodeOptions } from "./types.ts";
 
 export class Follower {
   private next = 0;
-  private hasFollowed = false;
 
   constructor(
     private readonly options: NodeOptions,
@@ -24,6 +21,13 @@ export class Follower {
     public need: "seed" | "gap" | "fork" | undefined,
   ) {}
 
+  /** Why the replica must not be used now, if that is so. */
+  get hindrance(): string | undefined {
+    if (this.need) return "this node is waiting for a checkpoint, or restoring one";
+    if (!this.replica.forks.isDisputed) return undefined;
+    return "the NATS servers have given nodes different messages, and no side is yet the larger";
+  }
+
   /** Applies messages for as long as they come. Then it finds out whether a gap has stopped them. */
   async follow(
     onApplied: (message: Message, outcomes: Outcome[] | undefined) => void,
@@ -33,13 +37,10 @@ export class Follower {
     this.next = replica.resumeSequence;
     for await (const delivery of stream.read(subject, this.next, stopping)) {
       const message = decodeMessage(delivery.bytes);
-      try {
-        onApplied(message, await replica.apply(delivery, message));
-      } catch (error) {
-        if (error instanceof Forked) return this.giveWay(error);
-        throw error;
-      }
-      this.hasFollowed ||= delivery.sequence === replica.position.sequence;
+      const outcomes = await replica.apply(delivery, message);
+      // A write's outcome may be another on the side that wins, so it is left in doubt.
+      onApplied(message, outcomes && replica.forks.isDisputed ? [] : outcomes);
+      if (replica.forks.isOutvoted) return await this.giveWay();
       this.next++;
     }
     if (!stopping.aborted && await stream.hasLost(subject, this.next)) this.need = "gap";
@@ -71,7 +72,8 @@ export class Follower {
       await this.replica.store.close().catch(() => {});
       install(directory);
       this.replica = await Replica.open(directory, engine);
-      [this.need, this.hasFollowed] = [undefined, true];
+      this.replica.isRestored = true;
+      this.need = undefined;
       onNotice(`Restored the checkpoint at message ${checkpoint.sequence}.`);
       return true;
     }
@@ -82,11 +84,14 @@ export class Follower {
     return this.need === undefined;
   }
 
-  private giveWay({ message }: Forked): void {
-    // NATS may have been restored from a backup, and then this node may have writes that nothing else has.
-    if (!this.hasFollowed) throw new Diverged(message);
-    this.options.onNotice(
-      `The NATS servers disagree: ${message}. Waiting for a checkpoint. Upgrade NATS.`,
+  /** The store may have writes that the others lack, so a copy is kept. */
+  private async giveWay(): Promise<void> {
+    const { replica, options: { directory, onNotice } } = this;
+    const name = `forked.${replica.position.sequence}`, folder = join(directory, name);
+    removeFolder(directory, name);
+    await replica.store.checkpoint(folder);
+    onNotice(
+      `The NATS servers disagree, and most nodes have read other messages than this one. It will restore their checkpoint, and has kept its own data in "${folder}". Upgrade NATS.`,
     );
     this.need = "fork";
   }

@@ -2,9 +2,9 @@
  * Notices when nodes have read different messages at one sequence. That is a fault of JetStream, whose
  * replicas in old versions can come to differ when a server has been frozen.
  *
- * Each message says what history its sender had. A node gives way if a sender with another history had
- * read the last message that agreed with this node's, and had not given way itself. So of two sides only
- * one does, and a node that is catching up always does.
+ * Each message says what history its sender had. One with another history opens a dispute, during
+ * which the node serves nothing, and counts the senders on each side. After a round, the larger side
+ * goes on and the smaller gives way. A tie starts another round.
  */
 
 import type { Message } from "./message.ts";
@@ -12,22 +12,58 @@ import type { Position } from "./position.ts";
 
 /** A sender that is further behind than this is not listened to. */
 const REMEMBERED_MESSAGES = 1024;
+/** Long enough for several heartbeats from each node. */
+const ROUND_MS = 3000;
+/** No more of a silence counts, or an election could end a round before anyone else has been heard. */
+const LONGEST_PAUSE_MS = 500;
 
-/** The node's history is not the one that the others go on with. */
-export class Forked extends Error {}
+interface Round {
+  /** The histories differ from here on, if not before. */
+  fromSequence: number;
+  elapsedMs: number;
+  /** Sessions. */
+  ours: Set<number>;
+  theirs: Set<number>;
+}
 
 export class ForkWatch {
+  isOutvoted = false;
   /** By sequence. */
   private readonly histories = new Map<number, number>();
-  private agreedAtSequence = 0;
+  private round: Round | undefined;
+  /** A sender that has yet to read this far has yet to learn that it lost. */
+  private wonAtSequence = 0;
+  private lastTimeMs = 0;
 
-  /** Takes the message that follows `position`, before it is applied. */
-  check({ sequence, history }: Position, message: Message): void {
+  get isDisputed(): boolean {
+    return this.round !== undefined;
+  }
+
+  /** Takes the message that follows `position`, and the time that the stream gave it. */
+  check({ sequence, history }: Position, message: Message, timeMs: number): void {
+    const pauseMs = Math.min(LONGEST_PAUSE_MS, Math.abs(timeMs - this.lastTimeMs));
+    this.lastTimeMs = timeMs;
     this.histories.set(sequence, history).delete(sequence - REMEMBERED_MESSAGES);
-    const own = this.histories.get(message.applied);
-    if (own === message.history) this.agreedAtSequence = sequence + 1;
-    else if (own !== undefined && message.applied >= this.agreedAtSequence) {
-      throw new Forked(`another node has read other messages up to number ${message.applied}`);
-    }
+    const { applied, session } = message, own = this.histories.get(applied);
+    const differs = own !== undefined && own !== message.history && applied > this.wonAtSequence;
+    if (differs) this.dispute(applied);
+    const { round } = this;
+    if (round === undefined || this.isOutvoted) return;
+    if (differs) round.theirs.add(session);
+    else if (own === message.history && applied >= round.fromSequence) round.ours.add(session);
+    if ((round.elapsedMs += pauseMs) >= ROUND_MS) this.decide(round, sequence);
+  }
+
+  /** Notes that there is another history up to `sequence`. */
+  dispute(sequence: number): void {
+    this.round ??= { fromSequence: sequence, elapsedMs: 0, ours: new Set(), theirs: new Set() };
+    this.round.fromSequence = Math.min(this.round.fromSequence, sequence);
+  }
+
+  private decide({ ours, theirs, fromSequence }: Round, sequence: number): void {
+    this.isOutvoted = theirs.size > ours.size;
+    this.round = undefined;
+    if (ours.size > theirs.size) this.wonAtSequence = sequence;
+    else this.dispute(fromSequence);
   }
 }

@@ -98,7 +98,7 @@ export class ClusterNode implements Backend, AsyncDisposable {
 
   get isServing(): boolean {
     const hasConfirmed = this.proposer.confirmedAtMs !== undefined && this.lagMs < CAUGHT_UP_MS;
-    return hasConfirmed && !this.follower.need && !this.stopping.signal.aborted;
+    return hasConfirmed && !this.follower.hindrance && !this.stopping.signal.aborted;
   }
 
   get outage(): AbortSignal {
@@ -106,6 +106,8 @@ export class ClusterNode implements Backend, AsyncDisposable {
   }
 
   async write(name: WriteMethod, request: Uint8Array): Promise<Reply<WriteMethod>> {
+    const { hindrance } = this.follower;
+    if (hindrance) throw outOfService(`Cannot write: ${hindrance}. The write was not applied.`);
     const outcome = await this.proposer.submit({ name, request });
     if (outcome instanceof AmethystError) throw outcome;
     return outcome;
@@ -118,8 +120,10 @@ export class ClusterNode implements Backend, AsyncDisposable {
         throw outOfService(`Cannot serve: ${this.explain()}.`);
       }));
     }
-    const { need, replica } = this.follower;
-    if (need || this.stopping.signal.aborted) throw outOfService(`Cannot read: ${this.explain()}.`);
+    const { hindrance, replica } = this.follower;
+    if (hindrance || this.stopping.signal.aborted) {
+      throw outOfService(`Cannot read: ${this.explain()}.`);
+    }
     return replica.store;
   }
 
@@ -160,9 +164,9 @@ export class ClusterNode implements Backend, AsyncDisposable {
   }
 
   private explain(): string {
-    const { signal } = this.stopping, { need, replica } = this.follower;
+    const { signal } = this.stopping, { hindrance, replica } = this.follower;
     if (signal.aborted) return signal.reason.message.replace(/\.$/, "");
-    if (need) return "this node is waiting for a checkpoint, or restoring one";
+    if (hindrance) return hindrance;
     const behind = this.stream.lastSequence - replica.position.sequence;
     // The library says so whenever no server answers.
     const detail = this.problem
@@ -174,8 +178,10 @@ export class ClusterNode implements Backend, AsyncDisposable {
   }
 
   private async publish(proposal: Proposal): Promise<void> {
-    const { subject, sequence: applied, history } = this.follower.replica.position;
-    const bytes = encodeMessage({ ...proposal, applied, history });
+    const { need, replica: { position: { subject, sequence: applied, history } } } = this.follower;
+    // A history that is about to be replaced takes no side in a dispute.
+    const past = need ? { applied: 0, history: 0 } : { applied, history };
+    const bytes = encodeMessage({ ...proposal, ...past });
     const sequence = await this.stream.publish(subject, bytes).catch((error) => {
       this.problem = error.message;
       throw error;

@@ -96,12 +96,12 @@ export class Proposer {
     if (sent === undefined) return;
     this.heardAtTick = sent.tick = this.tick;
     if (outcomes === undefined) return;
-    this.sent.delete(number);
     this.confirmedAtMs = sent.sentAtMs;
-    for (const read of sent.calls.filter(({ command }) => !command)) read.resolve();
-    for (const [index, write] of sent.calls.filter(({ command }) => command).entries()) {
-      if (index in outcomes) write.resolve(outcomes[index]);
-      else this.fail([write], this.explain(), true);
+    // Earlier messages that have not come back were passed over with a checkpoint.
+    for (const [earlier, { calls }] of this.sent) {
+      if (earlier > number) break;
+      this.sent.delete(earlier);
+      this.answer(calls, earlier === number ? outcomes : []);
     }
   }
 
@@ -122,6 +122,14 @@ export class Proposer {
     this.failCalls(reason);
     this.sent.clear();
     this.heardAtTick = -Infinity;
+  }
+
+  private answer(calls: Call[], outcomes: Outcome[]): void {
+    for (const read of calls.filter(({ command }) => !command)) read.resolve();
+    for (const [index, write] of calls.filter(({ command }) => command).entries()) {
+      if (index in outcomes) write.resolve(outcomes[index]);
+      else this.fail([write], this.explain(), true);
+    }
   }
 
   private failCalls(reason: string): void {

@@ -10,7 +10,8 @@ import type { Options, Store } from "../../engine/types.ts";
 import type { Reply, WriteMethod } from "../messages.ts";
 import { decode } from "../server/decode.ts";
 import { applyWrite } from "../server/handlers.ts";
-import { Forked, ForkWatch } from "./fork_watch.ts";
+import { Diverged } from "./failures.ts";
+import { ForkWatch } from "./fork_watch.ts";
 import { type Command, decodeCommands, type Message } from "./message.ts";
 import {
   decodePosition,
@@ -37,10 +38,11 @@ export interface Delivery {
 export type Outcome = Reply<WriteMethod> | AmethystError;
 
 export class Replica implements AsyncDisposable {
+  readonly forks = new ForkWatch();
+  /** Whether the store has just come from the stream's own bucket. */
+  isRestored = false;
   /** The parts that have come of each open write, by its session. */
   private readonly parts = new Map<number, Uint8Array[]>();
-
-  private readonly forks = new ForkWatch();
   /** Until then, the parts of open writes are not in memory. */
   private hasReachedPosition = false;
 
@@ -79,14 +81,16 @@ export class Replica implements AsyncDisposable {
     message: Message,
   ): Promise<Outcome[] | undefined> {
     const before = this.position, checksum = crc32(bytes);
-    this.hasReachedPosition ||= sequence >= before.sequence;
-    if (sequence <= before.sequence) {
-      if (sequence === before.sequence && checksum !== before.checksum) {
-        throw new Forked(`message ${sequence} of the stream is not the one that it applied`);
+    if (sequence === before.sequence && checksum !== before.checksum) {
+      // NATS may have been restored from a backup, and then this node has writes that it lacks.
+      if (!this.hasReachedPosition && !this.isRestored) {
+        throw new Diverged(`message ${sequence} of the stream is not the one that it applied`);
       }
-      return void this.collect(before, sequence, message);
+      this.forks.dispute(sequence);
     }
-    this.forks.check(before, message);
+    this.hasReachedPosition ||= sequence >= before.sequence;
+    if (sequence <= before.sequence) return void this.collect(before, sequence, message);
+    this.forks.check(before, message, timeMs);
     const after: Position = {
       ...before,
       sequence,

@@ -1,5 +1,7 @@
+import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { denoFileSystem } from "../../engine/io/deno_file_system.ts";
+import { MANIFEST_NAME } from "../../engine/io/file_names.ts";
 import { open } from "../../mod.ts";
 import { finishInstalling, INCOMING, install } from "../../rpc/cluster/directory.ts";
 import { assertEquals, assertGreater } from "../assert.ts";
@@ -10,12 +12,15 @@ async function makeStore(directory, keys) {
   for (const key of keys) await db.put(key, "").then(() => db.flush());
 }
 
-Deno.test("installing a checkpoint is finished by the next start, wherever it was cut short", async () => {
+Deno.test("wherever installing a checkpoint is cut short, the next start finishes it or keeps a whole store", async () => {
   const { syncDirectory, rename, remove } = denoFileSystem;
-  for (let limit = 2, wasCut = true; wasCut; limit++) {
+  using original = scratchDirectory();
+  await makeStore(original.path, ["old/1", "old/2", "old/3"]);
+  await makeStore(join(original.path, INCOMING), ["new/1", "new/2"]);
+  const outcomes = new Set();
+  for (let limit = 0, wasCut = true; wasCut; limit++) {
     using directory = scratchDirectory();
-    await makeStore(directory.path, ["old/1", "old/2", "old/3"]);
-    await makeStore(join(directory.path, INCOMING), ["new/1", "new/2"]);
+    cpSync(original.path, directory.path, { recursive: true });
     Deno.writeTextFileSync(join(directory.path, "notes.txt"), "kept");
     let steps = 0;
     const failing = (action) => (...paths) => {
@@ -36,9 +41,14 @@ Deno.test("installing a checkpoint is finished by the next start, wherever it wa
     } finally {
       Object.assign(denoFileSystem, { syncDirectory, rename, remove });
     }
+    const isWhole = existsSync(join(directory.path, MANIFEST_NAME));
+    if (isWhole) await makeStore(directory.path, ["since"]);
     finishInstalling(directory.path);
     await using db = await open(directory.path);
-    assertEquals(keysOf(db.scanSync()), ["new/1", "new/2"]);
+    const keys = keysOf(db.scanSync());
+    assertEquals(keys.includes("since"), isWhole);
+    outcomes.add(keys.join(" "));
     assertEquals(Deno.readTextFileSync(join(directory.path, "notes.txt")), "kept");
   }
+  assertEquals([...outcomes], ["old/1 old/2 old/3 since", "new/1 new/2", "new/1 new/2 since"]);
 });

@@ -12,7 +12,10 @@ export async function startNats(serverFlags?) {
   const nats = stack.use(new LocalCluster(root, 1, serverFlags));
   await nats.start();
 
-  /** Resolves to a node, its server, and a client of that. They are stopped with NATS, if not before. */
+  /**
+   * Resolves to a node, and unless it `isAlone` to its server and clients of that. They are stopped
+   * with NATS, if not before.
+   */
   async function startNode(name, options = {}) {
     await using own = new AsyncDisposableStack();
     const notices = [];
@@ -29,6 +32,7 @@ export async function startNats(serverFlags?) {
         ...options,
       }),
     );
+    if (options.isAlone) return stack.use(own.move()), { node, notices };
     const server = own.use(
       await serveBackend(node, { port: 0, backupDir: join(root, "backups"), drainMs: 100 }),
     );

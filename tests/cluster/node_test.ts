@@ -68,14 +68,16 @@ Deno.test("a node that finds a gap serves nothing until another has made it a ch
   const { local, node } = await cluster.startNode("new", { isStuck: true });
   await until(() => /checkpoint/.test(node.stats().error));
   await assertCode(() => local.get("a"), "IO", "checkpoint");
+  await assertCode(() => local.put("c", ""), "IO", "was not applied");
+  const waiting = node.store(false);
   await cluster.startNode("first");
+  assertEquals(await keysOf((await waiting).scan()), ["a", "b"]);
   await until(() => node.isServing);
-  assertEquals(await keysOf(local.scan()), ["a", "b"]);
 });
 
-Deno.test("a node that has read another message than the rest gives way, and takes their checkpoint", async () => {
+Deno.test("a node that has read another message than the rest gives way once they outnumber it, and keeps a copy", async () => {
   await using cluster = await startNats();
-  const first = await cluster.startNode("first");
+  const first = await cluster.startNode("first", { reconnectMs: 0 });
   await (await cluster.startNode("misled")).stop();
   for (const key of ["a", "forged", "c"]) await first.db.put(key, "");
   const { read } = Stream.prototype;
@@ -86,9 +88,19 @@ Deno.test("a node that has read another message than the rest gives way, and tak
       yield { ...delivery, bytes: Buffer.from(bytes, "latin1") };
     }
   };
-  const { db, notices } = await cluster.startNode("misled");
-  assertEquals(await keysOf(db.scan()), ["a", "c", "forged"]);
-  assertMatch(notices.join(), /servers disagree.*Restored/);
+  const { node, notices } = await cluster.startNode("misled", { isAlone: true });
+  await until(() =>
+    [node, first.node].every((one) => /different messages/.test(one.stats().error))
+  );
+  await assertCode(() => node.store(true), "IO", "different messages");
+  await assertCode(() => first.db.put("d", ""), "IO", "was not applied");
+
+  await cluster.startNode("third", { isAlone: true });
+  await until(() => node.isServing, 40_000);
+  assertEquals(await keysOf((await node.store(false)).scan()), ["a", "c", "forged"]);
+  const [, folder] = /servers disagree.* in "(.*?)".*Restored/.exec(notices.join());
+  await using kept = await open(folder, { readOnly: true });
+  assertEquals(await keysOf(kept.scan()), ["FORGED", "a", "c"]);
   assert(!first.notices.join().includes("disagree"));
 });
 

@@ -114,10 +114,17 @@ Deno.test("keys expire by the greatest time in the stream, and merges wait until
   assertEquals(store.stats().segments.length, 0);
 });
 
-Deno.test("a stream with another message where the node stopped is refused", async () => {
+Deno.test("another message where the node stopped opens a dispute, and at a start is refused", async () => {
   using directory = scratchDirectory();
-  await using replica = await Replica.open(directory.path, {}, "subject");
-  await follow(replica, messages(1, 1, [INCREMENT]));
+  {
+    await using replica = await Replica.open(directory.path, {}, "subject");
+    await follow(replica, messages(1, 1, [INCREMENT]));
+    await replica.settle();
+    assertEquals(replica.forks.isDisputed, false);
+    await follow(replica, messages(2, 1, [INCREMENT]));
+    assertEquals(replica.forks.isDisputed, true);
+  }
+  await using replica = await Replica.open(directory.path, {});
   await assertRejects(
     () => follow(replica, messages(2, 1, [INCREMENT])),
     Error,
