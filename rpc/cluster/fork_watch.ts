@@ -49,7 +49,9 @@ export class ForkWatch {
     if (differs) this.dispute(applied);
     const { round } = this;
     if (round === undefined || this.isOutvoted) return;
-    if (differs) round.theirs.add(session);
+    // A sender that has given way takes back its vote, or both sides could lose.
+    if (applied === 0) [round.ours, round.theirs].forEach((side) => side.delete(session));
+    else if (differs) round.theirs.add(session);
     else if (own === message.history && applied >= round.fromSequence) round.ours.add(session);
     if ((round.elapsedMs += pauseMs) >= ROUND_MS) this.decide(round, sequence);
   }

@@ -178,9 +178,10 @@ export class ClusterNode implements Backend, AsyncDisposable {
   }
 
   private async publish(proposal: Proposal): Promise<void> {
-    const { need, replica: { position: { subject, sequence: applied, history } } } = this.follower;
+    const { need, replica: { forks, position } } = this.follower;
+    const { subject, sequence: applied, history } = position;
     // A history that is about to be replaced takes no side in a dispute.
-    const past = need ? { applied: 0, history: 0 } : { applied, history };
+    const past = need || forks.isOutvoted ? { applied: 0, history: 0 } : { applied, history };
     const bytes = encodeMessage({ ...proposal, ...past });
     const sequence = await this.stream.publish(subject, bytes).catch((error) => {
       this.problem = error.message;
@@ -209,6 +210,7 @@ export class ClusterNode implements Backend, AsyncDisposable {
     }
     await follower.follow((message, outcomes) => {
       this.problem = undefined;
+      if (follower.hindrance) proposer.endWatches(follower.hindrance);
       checkpointer.note(message, follower.replica.position.timeMs, this.isServing);
       if (message.session === proposer.session) proposer.noteApplied(message, outcomes);
     }, this.stopping.signal);

@@ -66,7 +66,7 @@ export class Proposer {
     this.limitTicks = Math.ceil(timeoutMs / TICK_MS);
   }
 
-  /** Aborts the next time that calls are failed. */
+  /** Aborts the next time that watches are ended. */
   get outage(): AbortSignal {
     return this.aborter.signal;
   }
@@ -124,6 +124,11 @@ export class Proposer {
     this.heardAtTick = -Infinity;
   }
 
+  endWatches(reason: string): void {
+    this.aborter.abort(outOfService(`Cannot go on with the watch: ${reason}.`));
+    this.aborter = new AbortController();
+  }
+
   private answer(calls: Call[], outcomes: Outcome[]): void {
     for (const read of calls.filter(({ command }) => !command)) read.resolve();
     for (const [index, write] of calls.filter(({ command }) => command).entries()) {
@@ -133,8 +138,7 @@ export class Proposer {
   }
 
   private failCalls(reason: string): void {
-    this.aborter.abort(outOfService(`Cannot go on with the watch: ${reason}.`));
-    this.aborter = new AbortController();
+    this.endWatches(reason);
     this.fail(this.waiting.splice(0), reason, false);
     this.waitingBytes = 0;
     for (const { calls } of this.sent.values()) this.fail(calls, reason, true);

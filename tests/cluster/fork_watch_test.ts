@@ -54,3 +54,14 @@ for (
     }
   });
 }
+
+Deno.test("nodes that have given way take back their votes", () => {
+  const watch = new ForkWatch();
+  for (let sequence = 1; sequence <= 30; sequence++) {
+    const session = sequence % 3, applied = session === 0 || sequence <= 3 ? sequence : 0;
+    const message = { session, applied, history: applied && applied + session };
+    watch.check({ sequence, history: sequence }, message, 333 * sequence);
+    if (sequence === 3) assertEquals(watch.isDisputed, true);
+  }
+  assertEquals([watch.isDisputed, watch.isOutvoted], [false, false]);
+});

@@ -80,6 +80,7 @@ Deno.test("a node that has read another message than the rest gives way once the
   const first = await cluster.startNode("first", { reconnectMs: 0 });
   await (await cluster.startNode("misled")).stop();
   for (const key of ["a", "forged", "c"]) await first.db.put(key, "");
+  const watch = await first.db.watch();
   const { read } = Stream.prototype;
   Stream.prototype.read = async function* (...range) {
     Stream.prototype.read = read;
@@ -93,7 +94,8 @@ Deno.test("a node that has read another message than the rest gives way once the
     [node, first.node].every((one) => /different messages/.test(one.stats().error))
   );
   await assertCode(() => node.store(true), "IO", "different messages");
-  await assertCode(() => first.db.put("d", ""), "IO", "was not applied");
+  await assertCode(() => watch.next(), "IO", "different messages");
+  await assertCode(() => first.local.put("d", ""), "IO", "was not applied");
 
   await cluster.startNode("third", { isAlone: true });
   await until(() => node.isServing, 40_000);
