@@ -22,6 +22,7 @@ import type { NodeOptions } from "./types.ts";
 /** A node has caught up if a message that it sent no longer ago than this has come back. */
 const CAUGHT_UP_MS = 3000;
 const SETTLE_MS = 5000;
+const STALE_LEADER_MS = 3000;
 const RETRY_MS = 100;
 const CHECKPOINT_RETRY_MS = 2000;
 
@@ -188,11 +189,14 @@ export class ClusterNode implements Backend, AsyncDisposable {
       throw error;
     });
     if (sequence > applied) return;
-    this.stop(
-      new Diverged(
-        `it has applied ${applied} messages, but the stream has gone back to ${sequence}`,
-      ),
-    );
+    // A leader that was frozen may answer from its past, until it learns that it has been replaced.
+    await this.pause(STALE_LEADER_MS);
+    const last = await this.stream.lastStored();
+    const problem = `it has applied ${applied} messages, but the stream has gone back to ${
+      Math.min(last, sequence)
+    }`;
+    if (last < applied) this.stop(new Diverged(problem));
+    else throw new Error(problem);
   }
 
   private async keepUp(hasSeed: boolean, bucket: Bucket): Promise<void> {

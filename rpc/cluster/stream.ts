@@ -147,6 +147,10 @@ export class Stream {
       await this.manager.streams.getMessage(this.name, { seq: sequence }) === null;
   }
 
+  async lastStored(): Promise<number> {
+    return (await this.manager.streams.info(this.name)).state.last_seq;
+  }
+
   async trimBefore(sequence: number): Promise<void> {
     await this.manager.streams.purge(this.name, { seq: sequence });
   }

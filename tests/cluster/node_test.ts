@@ -106,6 +106,17 @@ Deno.test("a node that has read another message than the rest gives way once the
   assert(!first.notices.join().includes("disagree"));
 });
 
+Deno.test("a node outlives a stale leader's answer, but stops if the stream has gone back", async () => {
+  await using cluster = await startNats();
+  const { db, node } = await cluster.startNode("only");
+  await db.increment("n");
+  const { stream } = node, { publish } = stream;
+  stream.publish = (...message) => (stream.publish = publish).apply(stream, message).then(() => 1);
+  assertEquals([await db.increment("n"), await db.increment("n")], [2, 3]);
+  stream.publish = stream.lastStored = () => Promise.resolve(1);
+  await assertRejects(() => node.failed, Error, "gone back to 1");
+});
+
 Deno.test("a store seeds a cluster, and a node's data goes back to a single server for good", async () => {
   await using cluster = await startNats();
   await makeStore(join(cluster.root, "seed"), "n");
