@@ -73,6 +73,7 @@ Deno.test("a node that finds a gap serves nothing until another has made it a ch
   await cluster.startNode("first");
   assertEquals(await keysOf((await waiting).scan()), ["a", "b"]);
   await until(() => node.isServing);
+  assertEquals(await keysOf(local.scan()), ["a", "b"]);
 });
 
 Deno.test("a node that has read another message than the rest gives way once they outnumber it, and keeps a copy", async () => {
